@@ -1,0 +1,64 @@
+// Argument checks whose messages say what would be right. Every layer may use them.
+
+/** A value as an error message shows it: short, and with text in quotes. */
+export function show(value: unknown): string {
+  let text: string;
+  try {
+    text = typeof value === "number" ? String(value) : JSON.stringify(value) ?? String(value);
+  } catch {
+    text = String(value);
+  }
+  return text.length > 80 ? `${text.slice(0, 77)}...` : text;
+}
+
+/** Names in quotes, cut short where a file has hundreds of columns. */
+export function listOf(names: readonly string[]): string {
+  if (names.length === 0) return "none";
+  const shown = names.slice(0, 40).map(show).join(", ");
+  return names.length > 40 ? `${shown} and ${names.length - 40} more` : shown;
+}
+
+function editDistance(a: string, b: string): number {
+  let above = Array.from({ length: b.length + 1 }, (_, j) => j);
+  for (let i = 0; i < a.length; i++) {
+    const row = [i + 1];
+    for (let j = 0; j < b.length; j++) {
+      row.push(Math.min(row[j] + 1, above[j + 1] + 1, above[j] + (a[i] === b[j] ? 0 : 1)));
+    }
+    above = row;
+  }
+  return above[b.length];
+}
+
+/** The error for a name that is not among `known`, with the nearest one if it looks like a slip. */
+export function unknownName(what: string, name: unknown, known: readonly string[]): TypeError {
+  const typed = String(name).toLowerCase().slice(0, 100);
+  let nearest: string | undefined;
+  let least = Math.max(1, Math.floor(typed.length / 3)) + 1;
+  for (const candidate of known) {
+    const distance = editDistance(typed, candidate.toLowerCase().slice(0, 100));
+    if (distance < least) [nearest, least] = [candidate, distance];
+  }
+  const hint = nearest === undefined ? "" : ` Did you mean ${show(nearest)}?`;
+  return new TypeError(`Unknown ${what} ${show(name)}.${hint} Expected one of: ${listOf(known)}.`);
+}
+
+/** Returns `value` if it is one of `known`, and throws otherwise. */
+export function oneOf<T extends string>(what: string, value: unknown, known: readonly T[]): T {
+  if (!known.includes(value as T)) throw unknownName(what, value, known);
+  return value as T;
+}
+
+/** Throws unless `options` is an object with only `known` keys, so that a typo is never ignored. */
+export function checkOptions(call: string, options: unknown, known: readonly string[]): void {
+  if (typeof options !== "object" || options === null || Array.isArray(options)) {
+    throw new TypeError(
+      `The options of ${call} must be an object with any of ${listOf(known)}; got ${
+        show(options)
+      }.`,
+    );
+  }
+  for (const key in options) {
+    if (!known.includes(key)) throw unknownName(`${call} option`, key, known);
+  }
+}
