@@ -1,0 +1,84 @@
+// Where cells are: from S2's face coordinates to longitude and latitude.
+import { keyer } from "./key.ts";
+
+export const RADIANS = Math.PI / 180;
+export const DEGREES = 180 / Math.PI;
+
+/** `[west, south, east, north]` in degrees. West is greater than east across the antimeridian. */
+export type Bounds = readonly [number, number, number, number];
+
+/** A cell's side at each level, as a share of its face's. */
+export const CELL_SIZE: Float64Array = Float64Array.from({ length: 32 }, (_, l) => 2 ** -l);
+
+/** S2's quadratic map from a share of the face's side, in [0, 1], to the cube, in [-1, 1]. */
+export function stToUV(s: number): number {
+  return s >= 0.5 ? (4 * s * s - 1) / 3 : (1 - 4 * (1 - s) * (1 - s)) / 3;
+}
+
+// Each face's u, v and outward axes in x, y, z.
+// deno-fmt-ignore
+const AXES = Float64Array.of(
+  0, 1, 0, 0, 0, 1, 1, 0, 0,
+  -1, 0, 0, 0, 0, 1, 0, 1, 0,
+  -1, 0, 0, 0, -1, 0, 0, 0, 1,
+  0, 0, -1, 0, -1, 0, -1, 0, 0,
+  0, 0, -1, 1, 0, 0, 0, -1, 0,
+  0, 1, 0, 1, 0, 0, 0, 0, -1,
+);
+
+/** Writes the longitude and latitude of (s, t) on `face` to `out[at]` and `out[at + 1]`. */
+export function faceToLngLat(
+  face: number,
+  s: number,
+  t: number,
+  out: Float64Array,
+  at: number,
+): void {
+  const u = stToUV(s), v = stToUV(t), a = 9 * face;
+  const x = u * AXES[a] + v * AXES[a + 3] + AXES[a + 6];
+  const y = u * AXES[a + 1] + v * AXES[a + 4] + AXES[a + 7];
+  const z = u * AXES[a + 2] + v * AXES[a + 5] + AXES[a + 8];
+  out[at] = Math.atan2(y, x) * DEGREES;
+  out[at + 1] = Math.atan2(z, Math.sqrt(x * x + y * y)) * DEGREES;
+}
+
+/** Writes the unit vector of a position to `out` from `at`. */
+export function toVector(lng: number, lat: number, out: Float64Array, at: number): void {
+  const cosLat = Math.cos(lat * RADIANS);
+  out[at] = Math.cos(lng * RADIANS) * cosLat;
+  out[at + 1] = Math.sin(lng * RADIANS) * cosLat;
+  out[at + 2] = Math.sin(lat * RADIANS);
+}
+
+/** Writes the vector at `xyz[at]` to `out` in the u, v and outward axes of `face`. */
+export function toFaceAxes(face: number, xyz: Float64Array, at: number, out: Float64Array): void {
+  for (let axis = 0, a = 9 * face; axis < 3; axis++, a += 3) {
+    out[axis] = xyz[at] * AXES[a] + xyz[at + 1] * AXES[a + 1] + xyz[at + 2] * AXES[a + 2];
+  }
+}
+
+const ij = new Int32Array(2);
+
+/**
+ * Writes the position of a point of a cell to `out[at]` and `out[at + 1]`. `across` and `up` run
+ * from 0 to 1 over the cell, so 0.5 and 0.5 give its centre.
+ */
+export function cellPoint(
+  hi: number,
+  lo: number,
+  level: number,
+  across: number,
+  up: number,
+  out: Float64Array,
+  at: number,
+): void {
+  keyer.toIJ(hi, lo, ij);
+  const size = CELL_SIZE[level], shift = 30 - level;
+  const s = ((ij[0] >> shift) + across) * size, t = ((ij[1] >> shift) + up) * size;
+  faceToLngLat(hi >>> 28, s, t, out, at);
+}
+
+/** A longitude brought into [-180, 180). */
+export function wrapLongitude(lng: number): number {
+  return lng >= -180 && lng < 180 ? lng : lng - 360 * Math.floor((lng + 180) / 360);
+}
