@@ -1,0 +1,142 @@
+import { toVector, wrapLongitude } from "../cells/geometry.ts";
+import { apexLatitude } from "./geodesic.ts";
+import type { PlaneRing } from "./rings.ts";
+
+const LEAF_EDGES = 8;
+
+/** The fields of a node in `EdgeTree.nodes`. */
+export const LEFT = 0, RIGHT = 1, FROM = 2, TO = 3, RING = 4, NODE = 5;
+
+/**
+ * A binary tree of boxes over a shape's edges, built in linear time. Above, nodes group nearby
+ * rings. Below, a node is an unbroken stretch of one ring, so that a stretch which passes a point
+ * by can be judged from its two ends. Edge `e` joins vertices `e` and `e + 1`.
+ */
+export class EdgeTree {
+  /** Longitude and latitude of each vertex. */
+  readonly points: Float64Array;
+  /** The unit vector of each vertex, if edges are great circles. */
+  readonly vectors: Float64Array | undefined;
+  /** West, south, east and north of each node. */
+  readonly boxes: Float64Array;
+  /** A leaf has no `LEFT` (-1), and a node above the rings has no `RING` (-1). */
+  readonly nodes: Int32Array;
+  readonly root: number;
+  readonly rings: { part: number; hole: boolean; node: number }[];
+  #size = 0;
+
+  /** `rings` is not empty. */
+  constructor(rings: readonly PlaneRing[], geodesic: boolean) {
+    let vertices = 0, leaves = 0;
+    for (const { points } of rings) {
+      vertices += points.length / 2 + 1;
+      leaves += Math.ceil(points.length / 2 / LEAF_EDGES);
+    }
+    const points = this.points = new Float64Array(2 * vertices);
+    const vectors = this.vectors = geodesic ? new Float64Array(3 * vertices) : undefined;
+    this.boxes = new Float64Array(8 * leaves);
+    this.nodes = new Int32Array(2 * NODE * leaves);
+    let from = 0;
+    this.rings = rings.map((ring, index) => {
+      const to = from + ring.points.length / 2;
+      points.set(ring.points, 2 * from);
+      points[2 * to] = ring.points[0];
+      points[2 * to + 1] = ring.points[1];
+      for (let k = from; vectors && k <= to; k++) {
+        toVector(wrapLongitude(points[2 * k]), points[2 * k + 1], vectors, 3 * k);
+      }
+      const node = this.#stretch(index, from, to);
+      from = to + 1;
+      return { part: ring.part, hole: ring.hole, node };
+    });
+    this.root = this.#group(this.rings.map((ring) => ring.node));
+  }
+
+  /** Whether the edge runs along a pole, where it closes a ring but is no outline. */
+  isAlongPole(edge: number): boolean {
+    const y = this.points[2 * edge + 1];
+    return Math.abs(y) === 90 && y === this.points[2 * edge + 3];
+  }
+
+  /** The ring that an edge belongs to. */
+  ringOf(edge: number): number {
+    let low = 0, high = this.rings.length - 1;
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (this.nodes[NODE * this.rings[middle].node + TO] <= edge) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+
+  /** Writes to `out`, in ascending order, the rings whose boxes meet `box`, and counts them. */
+  ringsNear(box: Float64Array, out: number[], node = this.root, count = 0): number {
+    const { boxes, nodes } = this, b = 4 * node, ring = nodes[NODE * node + RING];
+    if (boxes[b] > box[2] || boxes[b + 2] < box[0]) return count;
+    if (boxes[b + 1] > box[3] || boxes[b + 3] < box[1]) return count;
+    if (ring < 0) {
+      count = this.ringsNear(box, out, nodes[NODE * node + LEFT], count);
+      return this.ringsNear(box, out, nodes[NODE * node + RIGHT], count);
+    }
+    let at = count;
+    for (; at > 0 && out[at - 1] > ring; at--) out[at] = out[at - 1];
+    out[at] = ring;
+    return count + 1;
+  }
+
+  #add(left: number, right: number, from: number, to: number, ring: number): number {
+    const { nodes, boxes } = this, node = this.#size++, at = NODE * node;
+    nodes[at + LEFT] = left;
+    nodes[at + RIGHT] = right;
+    nodes[at + FROM] = from;
+    nodes[at + TO] = to;
+    nodes[at + RING] = ring;
+    for (let k = 0; left >= 0 && k < 2; k++) {
+      boxes[4 * node + k] = Math.min(boxes[4 * left + k], boxes[4 * right + k]);
+      boxes[4 * node + k + 2] = Math.max(boxes[4 * left + k + 2], boxes[4 * right + k + 2]);
+    }
+    return node;
+  }
+
+  #stretch(ring: number, from: number, to: number): number {
+    if (to - from > LEAF_EDGES) {
+      const middle = from + LEAF_EDGES * Math.ceil((to - from) / (2 * LEAF_EDGES));
+      const left = this.#stretch(ring, from, middle);
+      return this.#add(left, this.#stretch(ring, middle, to), from, to, ring);
+    }
+    const { points, vectors, boxes } = this, node = this.#add(-1, -1, from, to, ring);
+    let west = points[2 * from], east = west, south = points[2 * from + 1], north = south;
+    for (let k = from + 1; k <= to; k++) {
+      const x = points[2 * k], y = points[2 * k + 1];
+      if (x < west) west = x;
+      if (x > east) east = x;
+      if (y < south) south = y;
+      if (y > north) north = y;
+    }
+    if (vectors) {
+      for (let edge = from; edge < to; edge++) {
+        if (points[2 * edge] === points[2 * edge + 2]) continue;
+        const apex = apexLatitude(vectors, 3 * edge);
+        if (apex < south) south = apex;
+        if (apex > north) north = apex;
+      }
+      // Room for the rounding of the vectors, which decide a point's side.
+      south -= 1e-11;
+      north += 1e-11;
+    }
+    boxes[4 * node] = west;
+    boxes[4 * node + 1] = south;
+    boxes[4 * node + 2] = east;
+    boxes[4 * node + 3] = north;
+    return node;
+  }
+
+  #group(members: number[], axis = 0): number {
+    if (members.length === 1) return members[0];
+    const center = (node: number): number =>
+      this.boxes[4 * node + axis] + this.boxes[4 * node + axis + 2];
+    members.sort((a, b) => center(a) - center(b));
+    const half = members.length >> 1, left = this.#group(members.slice(0, half), 1 - axis);
+    return this.#add(left, this.#group(members.slice(half), 1 - axis), 0, 0, -1);
+  }
+}

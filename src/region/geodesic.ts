@@ -1,0 +1,59 @@
+// Edges that are great circles. Each takes the unit vectors at `xyz[at]` and `xyz[at + 3]`.
+import { DEGREES, toFaceAxes, toVector } from "../cells/geometry.ts";
+import { orient3d } from "./deps.ts";
+
+const a = new Float64Array(3), b = new Float64Array(3), normal = new Float64Array(3);
+
+/** Twice a × b, as (a + b) × (b − a), which stays accurate for the shortest edges. */
+function setNormal(): void {
+  const x = a[0] + b[0], y = a[1] + b[1], z = a[2] + b[2];
+  const dx = b[0] - a[0], dy = b[1] - a[1], dz = b[2] - a[2];
+  normal[0] = y * dz - z * dy;
+  normal[1] = z * dx - x * dz;
+  normal[2] = x * dy - y * dx;
+}
+
+/** The latitude at which the edge turns back towards the equator, or NaN if it does not. */
+export function apexLatitude(xyz: Float64Array, at: number): number {
+  for (let k = 0; k < 3; k++) {
+    a[k] = xyz[at + k];
+    b[k] = xyz[at + 3 + k];
+  }
+  setNormal();
+  const riseAtA = normal[0] * a[1] - normal[1] * a[0],
+    riseAtB = normal[0] * b[1] - normal[1] * b[0];
+  if (riseAtA * riseAtB >= 0) return NaN;
+  const tilt = Math.atan2(Math.hypot(normal[0], normal[1]), Math.abs(normal[2]));
+  return Math.sign(riseAtA) * tilt * DEGREES;
+}
+
+/** Positive if the point is to the left of the edge, negative to its right, with an exact sign. */
+export function sideOfArc(xyz: Float64Array, at: number, lng: number, lat: number): number {
+  toVector(lng, lat, a, 0);
+  // deno-fmt-ignore
+  return orient3d(
+    xyz[at], xyz[at + 1], xyz[at + 2], xyz[at + 3], xyz[at + 4], xyz[at + 5],
+    a[0], a[1], a[2], 0, 0, 0,
+  );
+}
+
+/** Far more than the rounding of a key or a vector, and a micrometre on the ground. */
+const MARGIN = 2e-13;
+
+/** Whether the edge comes within `MARGIN` of the cell with bounds `uv` on `face`. */
+export function arcTouches(xyz: Float64Array, at: number, face: number, uv: Float64Array): boolean {
+  toFaceAxes(face, xyz, at, a);
+  toFaceAxes(face, xyz, at + 3, b);
+  const u0 = uv[0] - MARGIN, u1 = uv[1] + MARGIN, v0 = uv[2] - MARGIN, v1 = uv[3] + MARGIN;
+  // Both ends beyond one of the cell's four planes, or all corners on one side of the edge's.
+  if (a[0] < u0 * a[2] && b[0] < u0 * b[2]) return false;
+  if (a[0] > u1 * a[2] && b[0] > u1 * b[2]) return false;
+  if (a[1] < v0 * a[2] && b[1] < v0 * b[2]) return false;
+  if (a[1] > v1 * a[2] && b[1] > v1 * b[2]) return false;
+  setNormal();
+  const middle = normal[0] * (u0 + u1) + normal[1] * (v0 + v1) + 2 * normal[2];
+  const reach = Math.abs(normal[0]) * (u1 - u0) + Math.abs(normal[1]) * (v1 - v0);
+  // Ends that are nearly antipodal fix their plane only this well.
+  const doubt = a[0] * b[0] + a[1] * b[1] + a[2] * b[2] < 0 ? 1e-14 : 0;
+  return Math.abs(middle) <= reach + doubt;
+}

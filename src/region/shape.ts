@@ -1,0 +1,39 @@
+import type { Cursor } from "../cells/cursor.ts";
+import type { Bounds } from "../cells/geometry.ts";
+
+/** A cell has no point in the shape. */
+export const OUTSIDE = 0;
+/** A cell has every point in the shape. */
+export const INSIDE = 1;
+/** The outline touches a cell, or may. */
+export const BOUNDARY = 2;
+export type Side = typeof OUTSIDE | typeof INSIDE | typeof BOUNDARY;
+
+/** The most points that `containsEach` takes at once. */
+export const BATCH = 64;
+
+/**
+ * A region as queries see it. `contains` defines it. `classify` never contradicts that for a point
+ * whose key is in the cell, rounding included, which is why inner ≤ exact ≤ cover always holds.
+ */
+export interface Shape {
+  /** A box around the shape, whose longitudes may run past ±180. */
+  readonly bounds: Bounds;
+  contains(lng: number, lat: number): boolean;
+  /** Sets `inside[k]` to `contains` of each of `count` points, fastest when they are close. */
+  containsEach?(lng: Float64Array, lat: Float64Array, count: number, inside: Uint8Array): void;
+  /**
+   * The side of the cursor's cell, whose ancestors were the last ones classified at their levels.
+   * Unless `final`, `BOUNDARY` may be said of a cell that is merely near the outline.
+   */
+  classify(cursor: Cursor, final: boolean): Side;
+  /** How far, in radians, a final `BOUNDARY` cell may still be from the outline. Default: 0. */
+  slack?(cursor: Cursor): number;
+}
+
+/** The shape of a null or empty geometry. */
+export const NOTHING: Shape = {
+  bounds: [Infinity, Infinity, -Infinity, -Infinity],
+  contains: () => false,
+  classify: () => OUTSIDE,
+};
