@@ -1,0 +1,75 @@
+// A covering fitted to a block. The walk enters only cells that hold data, so its cost follows the
+// data along the outline, not the level or the size of the region.
+import { childEnd } from "../cells/id.ts";
+import { cursor, type Mode, sideOf, takesBoundary } from "../region/cover.ts";
+import { INSIDE, OUTSIDE, type Shape } from "../region/shape.ts";
+import type { CellTable } from "./table.ts";
+
+/** The cells that a query adds up. */
+export interface Plan {
+  /**
+   * Three numbers per query cell, in key order: its range in the table, and its level. A query
+   * cell is the largest cell all of whose data is taken.
+   */
+  cells: number[];
+  /** In exact mode, the table's cells on the outline, whose points are still to be tested. */
+  boundary: number[];
+  /** The points in `cells`. */
+  count: number;
+  /** The points in inner cells, and in those and boundary cells. */
+  lower: number;
+  upper: number;
+}
+
+/** Adds the cursor's cell, whose data is [from, to). Returns whether all of that was taken. */
+function visit(
+  table: CellTable,
+  shape: Shape,
+  mode: Mode,
+  plan: Plan,
+  from: number,
+  to: number,
+): boolean {
+  const { level } = cursor, { cells } = plan, side = sideOf(shape, table.level);
+  if (side === OUTSIDE) return false;
+  if (side === INSIDE || level === table.level) {
+    const count = table.offsets[to] - table.offsets[from];
+    plan.upper += count;
+    if (side === INSIDE) plan.lower += count;
+    else if (!takesBoundary(shape, mode, level)) {
+      if (mode === "exact") plan.boundary.push(from);
+      return false;
+    }
+    plan.count += count;
+  } else {
+    const mark = cells.length;
+    let whole = true;
+    cursor.split(level);
+    for (let position = 0, start = from; start < to; position++) {
+      const end = position === 3 ? to : childEnd(table.first, level + 1, position, start, to);
+      if (end === start) continue;
+      cursor.enter(level + 1, position);
+      whole = visit(table, shape, mode, plan, start, end) && whole;
+      start = end;
+    }
+    if (!whole) return false;
+    while (cells.length > mark) cells.pop();
+  }
+  cells.push(from, to, level);
+  return true;
+}
+
+/** Covers `shape` with the table's cells. */
+export function planQuery(table: CellTable, shape: Shape, mode: Mode): Plan {
+  const plan: Plan = { cells: [], boundary: [], count: 0, lower: 0, upper: 0 };
+  for (let from = 0; from < table.length;) {
+    // A face is two digits of a key: levels -1 and 0.
+    const face = table.first.hi[from] >>> 28;
+    const half = childEnd(table.first, -1, face >> 2, from, table.length);
+    const to = childEnd(table.first, 0, face & 3, from, half);
+    cursor.start(face);
+    visit(table, shape, mode, plan, from, to);
+    from = to;
+  }
+  return plan;
+}
