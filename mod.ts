@@ -1,0 +1,44 @@
+/**
+ * Counts and aggregates of points inside any polygon, in microseconds with a stated error, or
+ * exactly. Points are aggregated once on S2 cells, as in the GeoBlocks paper (Winter et al., 2021).
+ *
+ * @example
+ * ```ts
+ * import { build, extract, pl } from "./mod.ts";
+ *
+ * const trips = pl.DataFrame({ lng: [-73.98, -73.78], lat: [40.75, 40.64], fare: [9.5, 52] });
+ * const block = build(await extract(trips), { maxError: 120 });
+ * console.log(block.select({ center: [-73.98, 40.76], radius: 2000 }, { fare: "mean" }));
+ * ```
+ *
+ * @module
+ */
+export { pl } from "./src/deps.ts";
+
+export { extract, type ExtractOptions } from "./src/frame/extract.ts";
+export { Points, type Report } from "./src/frame/points.ts";
+export { build, type BuildOptions, merge } from "./src/frame/build.ts";
+export { GeoBlock } from "./src/frame/geoblock.ts";
+export type { WorkOptions } from "./src/frame/progress.ts";
+export type { Regions } from "./src/frame/queries.ts";
+export type { AppendOptions, LoadOptions } from "./src/frame/update.ts";
+
+export type { Counts, QueryOptions, Row } from "./src/block/block.ts";
+export type { CacheOptions, CacheStats } from "./src/block/cache.ts";
+export type { AggregateFunction, Aggregates, Value } from "./src/block/column.ts";
+
+export { prepare, type PreparedRegion, type Region } from "./src/region/prepare.ts";
+export type { Mode } from "./src/region/cover.ts";
+export type { Feature, FeatureCollection, Geometry } from "./src/region/geojson.ts";
+export type { EdgeOptions } from "./src/region/parse.ts";
+export type { S2Region } from "./src/region/s2_region.ts";
+
+export {
+  type ReadOptions,
+  readRegions,
+  type ReadRegionsOptions,
+  type Source,
+} from "./src/io/mod.ts";
+export * from "./src/plot/mod.ts";
+export * from "./src/explore/mod.ts";
+export * from "./src/cluster/mod.ts";

@@ -1,0 +1,180 @@
+import { DROP_REASONS } from "../cells/sort.ts";
+import { checkOptions, show } from "../check.ts";
+import { type Expr, pl } from "../deps.ts";
+import {
+  diagnoseCoordinates,
+  type PointTable,
+  READ_OPTIONS,
+  type ReadHooks,
+  type ReadOptions,
+  readPoints,
+  type Source,
+} from "../io/mod.ts";
+import { readBounds } from "../region/parse.ts";
+import { checkCondition, columnsIn, evaluate } from "./condition.ts";
+import { gather, type PointData, type Points, type Report, wrapPoints } from "./points.ts";
+import { Progress, type WorkOptions } from "./progress.ts";
+import { conditionOf } from "./recipe.ts";
+import { sortRows } from "./sort_rows.ts";
+import { columnOf } from "./values.ts";
+
+/** How to read and clean points. Every option is optional. */
+export interface ExtractOptions extends ReadOptions, WorkOptions {
+  /** Drops rows outside `[west, south, east, north]`. Its edges are inside. */
+  bounds?: readonly number[];
+  /** Drops rows for which this Polars expression is not true. */
+  where?: Expr;
+  /** Keeps rows at exactly (0, 0), which usually means that the position is unknown. */
+  keepNullIsland?: boolean;
+  /** The threads to sort with. By default one for small inputs, and otherwise one per core, to 8. */
+  threads?: number;
+}
+
+export const EXTRACT_OPTIONS: readonly string[] = [
+  ...new Set([
+    ...READ_OPTIONS,
+    "bounds",
+    "where",
+    "keepNullIsland",
+    "threads",
+    "progress",
+    "signal",
+  ]),
+];
+
+/** Checks the options that need no data, and splits off those for the reader. */
+export function readerArguments(options: ExtractOptions): [ReadOptions, ReadHooks] {
+  const { bounds, where, keepNullIsland = false, threads = 1, progress: _, ...reading } = options;
+  if (bounds !== undefined) readBounds(bounds);
+  checkCondition("where", where);
+  if (typeof keepNullIsland !== "boolean") {
+    throw new TypeError(`keepNullIsland must be true or false; got ${show(keepNullIsland)}.`);
+  }
+  if (!Number.isInteger(threads) || threads < 1 || threads > 64) {
+    throw new RangeError(`threads must be a whole number from 1 to 64; got ${show(threads)}.`);
+  }
+  const alsoKeep = where ? columnsIn(where) : [];
+  return alsoKeep ? [reading, { alsoKeep }] : [{ ...reading, columns: undefined }, {}];
+}
+
+/** Cleans and sorts rows that are already read, with no warnings. `progress` goes on from `start`. */
+export async function extractTable(
+  table: PointTable,
+  options: ExtractOptions,
+  progress: Progress,
+  start: number,
+): Promise<PointData> {
+  const { where, threads, progress: _, signal: __, ...rest } = options;
+  const coordinates = [table.lng, table.lat];
+  const all = table.frame.getColumns();
+  const names = [...new Set([...options.columns ?? table.frame.columns, ...coordinates])];
+  const series = names.map((name) =>
+    all.find((one) => one.name === name) ?? table.frame.getColumn(name)
+  );
+  const typed = series.flatMap((one) => columnOf(one) ?? []);
+  const [lng, lat] = coordinates.map((name) => typed.find((column) => column.name === name)!);
+  const columns = typed.filter((column) => column !== lng && column !== lat);
+  let frame = pl.DataFrame(series);
+
+  const sorted = await sortRows(
+    {
+      frame,
+      lng,
+      lat,
+      columns,
+      wanted: where && evaluate("where", where, table.frame),
+      bounds: readBounds(options.bounds ?? [-180, -90, 180, 90]),
+      keepNullIsland: options.keepNullIsland ?? false,
+      threads,
+    },
+    progress,
+    start,
+  );
+
+  const dropped = Object.fromEntries(DROP_REASONS.map((reason, k) => [reason, sorted.dropped[k]]));
+  const report: Report = {
+    read: frame.height + table.malformed.count,
+    kept: sorted.lng.length,
+    dropped: { ...dropped, malformed: table.malformed.count } as Report["dropped"],
+    ...table.malformed.count > 0 ? { malformed: table.malformed.rows } : {},
+    ...table.notes.length > 0 ? { notes: table.notes } : {},
+  };
+  if (report.dropped.out_of_range > 0) {
+    diagnoseCoordinates(table, { read: frame.height, outOfRange: report.dropped.out_of_range });
+  }
+
+  // The frame is shared with the caller and costs nothing, unless most of it was dropped.
+  let order = sorted.order;
+  if (2 * report.kept < frame.height) {
+    const rows = order.slice().sort(), place = new Uint32Array(frame.height);
+    rows.forEach((row, k) => place[row] = k);
+    [frame, order] = [gather(frame, rows), order.map((row) => place[row])];
+  }
+  const values = new Map<string, Float64Array>([[lng.name, sorted.lng], [lat.name, sorted.lat]]);
+  columns.forEach((column, k) => values.set(column.name, sorted.values[k]));
+  const recipe = { options: structuredClone(rest), where: conditionOf(where) };
+  const { keys } = sorted;
+  return {
+    keys,
+    lng: sorted.lng,
+    lat: sorted.lat,
+    coordinates,
+    frame,
+    order,
+    columns: typed,
+    values,
+    report,
+    recipe,
+  };
+}
+
+/** Warns where most rows were lost, which is more often a mistake than a wish. */
+export function warnOfLosses({ read, kept, dropped }: Report): void {
+  const unasked = read - kept - dropped.where - dropped.outside_bounds;
+  if (read === 0 || (kept > 0 && 2 * unasked <= read)) return;
+  const causes = Object.entries(dropped).filter(([, count]) => count > 0);
+  console.warn(
+    `geoblocks: kept ${kept} of ${read} rows; dropped ` +
+      `${causes.map(([reason, count]) => `${count} as ${reason}`).join(", ")}. ` +
+      "Check the lng and lat columns and their order, crs, bounds and where.",
+  );
+}
+
+/** `extract` without the wrapper. */
+export function extractData(
+  source: Source,
+  options: ExtractOptions,
+  label: string,
+): Promise<PointData> {
+  const [reading, hooks] = readerArguments(options);
+  return Progress.run(label, options, async (progress) => {
+    // Reading files takes most of the time; a frame takes none.
+    const share = pl.DataFrame.isDataFrame(source) ? 0 : 0.7;
+    const onProgress = (done: number, total: number): void =>
+      progress.report(share * done / total || 0);
+    const table = await readPoints(source, reading, { ...hooks, onProgress });
+    const data = await extractTable(table, options, progress, share);
+    warnOfLosses(data.report);
+    return data;
+  });
+}
+
+/**
+ * Reads points, drops the unusable ones and sorts the rest by S2 leaf key. Do it once per data
+ * set; any number of blocks can then be built without sorting again.
+ *
+ * @param source A DataFrame, a LazyFrame, a path, a glob or a list of paths.
+ *
+ * @example
+ * ```ts
+ * import { extract, pl } from "../../mod.ts";
+ *
+ * const frame = pl.DataFrame({ lng: [13.4, 2.35, 0], lat: [52.5, 48.85, 0], fare: [12, 30, 7] });
+ * const points = await extract(frame);
+ * console.log(points.size, points.report.dropped.null_island); // 2 1
+ * ```
+ */
+export async function extract(source: Source, options: ExtractOptions = {}): Promise<Points> {
+  checkOptions("extract", options, EXTRACT_OPTIONS);
+  return wrapPoints(await extractData(source, options, "Extracting"));
+}

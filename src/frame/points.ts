@@ -1,0 +1,203 @@
+import { Buffer } from "node:buffer";
+import type { Column } from "../block/column.ts";
+import { bytesOf, type Contents, demand, readKeys } from "../block/format.ts";
+import type { SortedPoints } from "../block/table.ts";
+import { ascends, toLeafIds } from "../cells/id.ts";
+import { MAX_LEVEL } from "../cells/levels.ts";
+import { show } from "../check.ts";
+import { type DataFrame, pl } from "../deps.ts";
+import { loadFile, saveFile } from "./files.ts";
+import { decodeRecipe, encodeRecipe, type Recipe } from "./recipe.ts";
+import { formatCount, type Summary, summaryBundle, summaryText } from "./summary.ts";
+import { columnOf, toDoubles } from "./values.ts";
+
+/** What became of the rows. `read` is always `kept` plus all of `dropped`. */
+export interface Report {
+  /** The rows in the source. */
+  readonly read: number;
+  /** The rows that became points. */
+  readonly kept: number;
+  /** The other rows, each under the first reason that applies. */
+  readonly dropped: Readonly<
+    Record<
+      "missing" | "out_of_range" | "null_island" | "outside_bounds" | "where" | "malformed",
+      number
+    >
+  >;
+  /** Where the first malformed rows are, if there were any. */
+  readonly malformed?: readonly { file: string; line: number; reason: string }[];
+  /** What else the reader noticed, if anything. */
+  readonly notes?: readonly string[];
+}
+
+/**
+ * What `Points` holds. Only what can be aggregated is sorted. The frame stays in source order for
+ * filters, so text costs nothing, and it may still hold dropped rows.
+ */
+export interface PointData extends SortedPoints {
+  /** The names of the longitude and latitude columns. */
+  coordinates: string[];
+  frame: DataFrame;
+  /** Each point's row in `frame`. */
+  order: Uint32Array;
+  /** The columns that can be aggregated, and their values in key order. */
+  columns: Column[];
+  values: Map<string, Float64Array>;
+  report: Report;
+  recipe: Recipe;
+}
+
+/** The frame's rows at `rows`. */
+export function gather(frame: DataFrame, rows: Uint32Array): DataFrame {
+  return rows.length === 0 ? frame.head(0) : frame.select(pl.all().gather(pl.Series("rows", rows)));
+}
+
+/** Rows per Arrow section of a file, so that saving needs little memory. */
+const SECTION_ROWS = 1 << 20;
+
+function decodePoints({ header, sections }: Contents): PointData {
+  const { coordinates, report } = header as Pick<PointData, "coordinates" | "report">;
+  demand(Number.isInteger(report?.kept) && sections.length > 1, "the report");
+  const keys = readKeys(sections[0], report.kept);
+  const frames = sections.slice(1).map((bytes) => pl.readIPC(Buffer.from(bytes.buffer)));
+  const frame = frames.length === 1 ? frames[0] : pl.concat(frames, { rechunk: false });
+  demand(frame.height === report.kept && ascends(keys, MAX_LEVEL, true), "the list of keys");
+  const columns = frame.getColumns().flatMap((series) => columnOf(series) ?? []);
+  const values = new Map(
+    columns.map((
+      column,
+    ) => [
+      column.name,
+      toDoubles(frame.getColumn(column.name), column, new Float64Array(report.kept)),
+    ]),
+  );
+  const [lng, lat] = coordinates.map((name) => values.get(name));
+  demand(lng && lat, "the pair of coordinate columns");
+  const order = new Uint32Array(report.kept);
+  for (let k = 0; k < order.length; k++) order[k] = k;
+  return {
+    keys,
+    lng,
+    lat,
+    coordinates,
+    frame,
+    order,
+    columns,
+    values,
+    report,
+    recipe: decodeRecipe(header.recipe),
+  };
+}
+
+/** Wraps the data, for `extract`. */
+export let wrapPoints: (data: PointData) => Points;
+/** The data of what must be `Points`; `call` is for the error if it is not. */
+export let pointData: (points: Points, call: string) => PointData;
+
+/**
+ * Clean rows sorted by S2 leaf key, as {@linkcode extract} gives them. They never change.
+ *
+ * @example
+ * ```ts
+ * import { extract, pl, Points } from "../../mod.ts";
+ *
+ * const path = await Deno.makeTempFile();
+ * await (await extract(pl.DataFrame({ lng: [13.4], lat: [52.5] }))).save(path);
+ * console.log((await Points.load(path)).toDataFrame());
+ * await Deno.remove(path);
+ * ```
+ */
+export class Points {
+  #data!: PointData;
+
+  private constructor() {}
+
+  static {
+    wrapPoints = (data) => {
+      const points = new Points();
+      points.#data = data;
+      return points;
+    };
+    pointData = (points, call) => {
+      if (points instanceof Points) return points.#data;
+      const got = points as unknown instanceof Promise
+        ? "a promise: await it"
+        : show(String(points));
+      throw new TypeError(`${call} needs the Points that await extract(source) gives; got ${got}.`);
+    };
+  }
+
+  /** The number of points. */
+  get size(): number {
+    return this.#data.report.kept;
+  }
+
+  /** The names of all kept columns, text included. */
+  get columns(): string[] {
+    return this.#data.frame.columns;
+  }
+
+  /** How many rows were read, kept and dropped, and why. */
+  get report(): Report {
+    return structuredClone(this.#data.report);
+  }
+
+  /** The points in key order, with their columns as they were read. */
+  toDataFrame(): DataFrame {
+    return gather(this.#data.frame, this.#data.order);
+  }
+
+  /** Writes the points to one file, replacing it only once the new one is whole. */
+  save(path: string | URL): Promise<void> {
+    const { keys, frame, order, coordinates, report, recipe } = this.#data;
+    const batches = Math.max(1, Math.ceil(order.length / SECTION_ROWS));
+    function* sections(): Generator<Uint8Array> {
+      yield bytesOf(toLeafIds(keys));
+      for (let k = 0; k < batches; k++) {
+        yield gather(frame, order.slice(k * SECTION_ROWS, (k + 1) * SECTION_ROWS)).writeIPC();
+      }
+    }
+    const header = { coordinates, report, recipe: encodeRecipe(recipe) };
+    return saveFile(path, "Points", header, 1 + batches, sections());
+  }
+
+  /** Reads what {@linkcode Points.prototype.save} wrote, with no new sort. */
+  static async load(path: string | URL): Promise<Points> {
+    return wrapPoints(await loadFile(path, "Points", decodePoints));
+  }
+
+  #summary(): Summary {
+    const { report, coordinates } = this.#data;
+    const dropped = Object.entries(report.dropped).filter(([, count]) => count > 0);
+    return {
+      title: `Points: ${formatCount(report.kept)} of ${formatCount(report.read)} rows`,
+      lines: [
+        [
+          "dropped",
+          dropped.map(([reason, count]) => `${formatCount(count)} ${reason}`).join(", ") || "none",
+        ],
+        ["position", coordinates.join(", ")],
+        [
+          "columns",
+          this.columns.filter((name) => !coordinates.includes(name)).join(", ") || "none",
+        ],
+        ...(report.notes ?? []).map((note): [string, string] => ["note", note]),
+      ],
+    };
+  }
+
+  /** A summary of a few lines. */
+  toString(): string {
+    return summaryText(this.#summary());
+  }
+
+  /** Shows the summary in `console.log`. */
+  [Symbol.for("Deno.customInspect")](): string {
+    return this.toString();
+  }
+
+  /** Shows the summary in Jupyter. */
+  [Symbol.for("Jupyter.display")](): Record<string, string> {
+    return summaryBundle(this.#summary());
+  }
+}

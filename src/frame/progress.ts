@@ -1,0 +1,113 @@
+// Progress and cancellation for long work.
+import { show } from "../check.ts";
+
+/** How long work reports and stops. */
+export interface WorkOptions {
+  /**
+   * By default work that takes a while draws a bar in Jupyter or on a terminal, and nothing in a
+   * pipe. `false` turns that off; a function gets the share done, from 0 to 1, instead.
+   */
+  progress?: boolean | ((share: number, label: string) => void);
+  /** Stops the work, which then rejects with the signal's reason. */
+  signal?: AbortSignal;
+}
+
+/** Milliseconds: before a bar first shows, between its redraws, and between turns of the event loop. */
+const DELAY = 400, REDRAW = 100, TURN = 30;
+
+/** Draws a bar; `share` is undefined to remove it. */
+type Bar = (label: string, share: number | undefined) => void | Promise<void>;
+
+function terminalBar(): Bar {
+  return (label, share) => {
+    const filled = Math.round(24 * (share ?? 0));
+    const bar = `${label} ${"█".repeat(filled)}${"░".repeat(24 - filled)} ${
+      Math.floor(100 * (share ?? 0))
+    }%`;
+    Deno.stderr.writeSync(new TextEncoder().encode(`\r\x1b[K${share === undefined ? "" : bar}`));
+  };
+}
+
+function jupyterBar(jupyter: typeof Deno.jupyter): Bar {
+  const transient = { display_id: crypto.randomUUID() };
+  let type = "display_data";
+  return (label, share) => {
+    const html = share === undefined ? "" : `${label} <progress value="${share}"></progress>`;
+    const sent = jupyter.broadcast(type, { data: { "text/html": html }, metadata: {}, transient });
+    type = "update_display_data";
+    return sent;
+  };
+}
+
+function defaultBar(): Bar | undefined {
+  try {
+    // Outside a kernel, reading this property throws.
+    return jupyterBar(Deno.jupyter);
+  } catch {
+    return Deno.stderr.isTerminal() ? terminalBar() : undefined;
+  }
+}
+
+/** One piece of long work. Its label is the library's own text, never the user's. */
+export class Progress {
+  readonly #label: string;
+  readonly #options: WorkOptions;
+  #bar: Bar | undefined;
+  #share = 0;
+  #drawAt = performance.now() + DELAY;
+  #turnAt = performance.now() + TURN;
+
+  private constructor(label: string, options: WorkOptions) {
+    this.#label = label;
+    this.#options = options;
+  }
+
+  /** Runs `work`, and clears the bar however it ends. */
+  static async run<T>(
+    label: string,
+    options: WorkOptions,
+    work: (progress: Progress) => Promise<T>,
+  ): Promise<T> {
+    const { progress: wanted = true, signal } = options;
+    if (typeof wanted !== "boolean" && typeof wanted !== "function") {
+      throw new TypeError(`progress must be true, false or a function; got ${show(wanted)}.`);
+    }
+    if (signal !== undefined && !(signal instanceof AbortSignal)) {
+      throw new TypeError(
+        `signal must be an AbortSignal, such as controller.signal; got ${show(signal)}.`,
+      );
+    }
+    signal?.throwIfAborted();
+    const progress = new Progress(label, options);
+    try {
+      const result = await work(progress);
+      signal?.throwIfAborted();
+      if (typeof wanted === "function") wanted(1, label);
+      return result;
+    } finally {
+      await progress.#bar?.(label, undefined);
+    }
+  }
+
+  /** Reports the share done, and throws if the work was stopped. */
+  report(share: number): void {
+    const { progress = true, signal } = this.#options;
+    this.#share = Math.min(Math.max(this.#share, share), 1);
+    if (typeof progress === "function") progress(this.#share, this.#label);
+    else if (progress && performance.now() >= this.#drawAt) {
+      this.#drawAt = performance.now() + REDRAW;
+      this.#bar ??= defaultBar();
+      this.#bar?.(this.#label, this.#share)?.catch(() => {});
+    }
+    signal?.throwIfAborted();
+  }
+
+  /** `report`, and now and then a turn of the event loop, so that timers and the kernel can run. */
+  async step(share: number): Promise<void> {
+    if (performance.now() >= this.#turnAt) {
+      await new Promise((resolve) => setTimeout(resolve));
+      this.#turnAt = performance.now() + TURN;
+    }
+    this.report(share);
+  }
+}
