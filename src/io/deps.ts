@@ -1,0 +1,17 @@
+// Format libraries load when a file first needs them, so that reading a CSV pays for none.
+export const loadProj4 = async () => (await import("npm:proj4@2.23.0")).default;
+export const loadEpsg = async (): Promise<unknown> =>
+  (await import("npm:epsg-index@2.0.0/all.json", { with: { type: "json" } })).default;
+export const loadTopojson = () => import("npm:topojson-client@3.1.0");
+export const loadShapefile = () => import("npm:shapefile@0.6.6");
+export const loadZip = () => import("npm:yauzl@3.4.0");
+export const loadWkt = () => import("npm:betterknown@1.2.0");
+export const loadWkb = async () => (await import("npm:wkx@0.5.0")).default;
+export const loadArrow = () => import("npm:@uwdata/flechette@2.8.1");
+// The version that hyparquet-writer depends on, so that both agree on the footer's shape.
+export const loadParquet = () => import("npm:hyparquet@1.31.5");
+export const loadParquetFooterWriter = async () => ({
+  ...await import("npm:hyparquet-writer@0.17.0/src/bytewriter.js"),
+  ...await import("npm:hyparquet-writer@0.17.0/src/metadata.js"),
+});
+export type { FileMetaData, RowGroup } from "npm:hyparquet@1.31.5";

@@ -1,0 +1,99 @@
+// Opens every part of a source, and matches their columns by name.
+import { unknownName } from "../check.ts";
+import { type DataFrame, type LazyDataFrame, pl } from "../deps.ts";
+import type { InputFile } from "./bytes.ts";
+import { blame } from "./errors.ts";
+import { listFiles } from "./files.ts";
+import { openTable, type Request } from "./formats.ts";
+import type { ReadOptions } from "./options.ts";
+import { frameTable, type Table } from "./table.ts";
+
+/** A file or a frame. */
+export interface Input {
+  /** Absent for a frame. */
+  file?: string;
+  /** Its share of the progress. */
+  size: number;
+  table: Table;
+  /** The table's own name for each column, by the name that the result has. */
+  names: Map<string, string>;
+}
+
+// Told by shape, as the user's frame may come from another copy of nodejs-polars.
+const has = (value: unknown, method: string) =>
+  typeof (value as Record<string, unknown>)?.[method] === "function";
+export const isFrame = (source: unknown) => has(source, "getColumn") || has(source, "collectSync");
+
+function openFrame(source: unknown, rows: number): Input {
+  let [table, size]: [Table, number] = [{ columns: (source as DataFrame).columns, pieces }, 1];
+  if (has(source, "getColumn")) {
+    [table, size] = [frameTable(source as DataFrame, rows), (source as DataFrame).height];
+  }
+  async function* pieces(names: string[]) {
+    const frame = await (source as LazyDataFrame).select(...names.map((name) => pl.col(name)))
+      .collect();
+    for await (const { series, lineOf } of frameTable(frame, rows).pieces(names)) {
+      yield { series, lineOf };
+    }
+  }
+  return { size, table, names: new Map(table.columns.map((name) => [name, name])) };
+}
+
+/** Names match in any case. The user's spelling is kept, or else that of the first file. */
+export async function openFiles(
+  files: InputFile[],
+  options: ReadOptions,
+  request: Request,
+): Promise<Input[]> {
+  const known = new Set(request.wanted);
+  const inputs: Input[] = [];
+  for (const file of files) {
+    try {
+      options.signal?.throwIfAborted();
+      const table = await openTable(file, options, request, files.length === 1);
+      const own = new Set(table.columns);
+      const others = new Map(
+        [...known].filter((name) => !own.has(name)).map((
+          name,
+        ) => [name.trim().toLowerCase(), name]),
+      );
+      const names = new Map<string, string>();
+      for (const column of table.columns) {
+        const other = known.has(column) ? undefined : others.get(column.trim().toLowerCase());
+        const name = other === undefined || names.has(other) ? column : other;
+        names.set(name, column);
+      }
+      for (const name of names.keys()) known.add(name);
+      inputs.push({ file: file.name, size: file.size, table, names });
+    } catch (error) {
+      throw blame(file.name, error, options.signal);
+    }
+  }
+  return inputs;
+}
+
+/** The columns that any of `inputs` has, in the order in which they first come. */
+export const columnsOf = (
+  inputs: Input[],
+) => [...new Set(inputs.flatMap(({ names }) => [...names.keys()]))];
+
+export function checkWanted(inputs: Input[], wanted: string[]): Input[] {
+  const columns = columnsOf(inputs);
+  const unknown = wanted.find((name) => !columns.includes(name));
+  if (unknown === undefined) return inputs;
+  throw blame(
+    inputs.length === 1 ? inputs[0].file : undefined,
+    unknownName("column", unknown, columns),
+  );
+}
+
+export async function openInputs(
+  source: unknown,
+  options: ReadOptions,
+  request: Request,
+): Promise<Input[]> {
+  const inputs = isFrame(source)
+    ? [openFrame(source, request.pieceRows)]
+    : await openFiles(await listFiles(source, options.layer), options, request);
+  return checkWanted(inputs, request.wanted);
+}

@@ -1,0 +1,131 @@
+// One JSON object on each line: NDJSON, JSON Lines and GeoJSON sequences.
+import type { Buffer } from "node:buffer";
+import { pl, type Series } from "../deps.ts";
+import type { Feature } from "../region/geojson.ts";
+import { blocksOf, type Reader } from "./bytes.ts";
+import { asUtf8, CODE_PAGE_NOTE } from "./encoding.ts";
+import { describeFeatures, featureSeries, rowOf } from "./feature_table.ts";
+import { asFeature, isObject, parseJson } from "./json.ts";
+import { MIB } from "./limits.ts";
+import { type Flaw, type Table, typeOf } from "./table.ts";
+
+async function* wholeLines(reader: Reader, size: number) {
+  let line = 1;
+  for await (const block of blocksOf(reader, size)) {
+    block.used = block.isLast ? block.bytes.length : block.bytes.lastIndexOf(0x0a) + 1;
+    if (block.used === 0 && !block.isLast) continue;
+    const raw = block.bytes.subarray(0, block.used);
+    const bytes = asUtf8(raw);
+    const text = bytes.toString();
+    let count = text === "" || text.endsWith("\n") ? 0 : 1;
+    for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) count++;
+    yield {
+      bytes,
+      text,
+      line,
+      count,
+      done: block.done,
+      notes: bytes === raw ? [] : [CODE_PAGE_NOTE],
+    };
+    line += count;
+  }
+}
+
+function parseLines(text: string, first: number) {
+  const [features, lines, malformed]: [Feature[], number[], Flaw[]] = [[], [], []];
+  // A record separator starts each line of an RFC 8142 sequence.
+  text.replaceAll("\x1e", "").split("\n").forEach((line, i) => {
+    if (line.trim() === "") return;
+    try {
+      const item = parseJson(line);
+      if (!isObject(item)) throw new TypeError();
+      features.push(asFeature(item, i));
+      lines.push(first + i);
+    } catch (error) {
+      if (error instanceof RangeError) throw error;
+      malformed.push({ line: first + i, reason: "not a valid JSON object" });
+    }
+  });
+  return { features, lines, malformed };
+}
+
+/** Every feature of a sequence, for a reader that may not leave any out. */
+export async function readSequence(reader: Reader): Promise<Feature[]> {
+  const parts: Feature[][] = [];
+  for await (const { text, line } of wholeLines(reader, MIB)) {
+    const { features, malformed } = parseLines(text, line);
+    if (malformed.length > 0) {
+      throw new SyntaxError(`Line ${malformed[0].line} is ${malformed[0].reason}.`);
+    }
+    parts.push(features);
+  }
+  return parts.flat();
+}
+
+/** Polars' reading of the lines, if each is one flat object and no integer would be rounded. */
+function readFlat(bytes: Buffer, text: string, count: number): Map<string, Series> | undefined {
+  if (count === 0 || text[0] !== "{" || /:\s*(?:[[{]|-?\d{19})/.test(text)) return undefined;
+  try {
+    const frame = pl.readJSON(bytes, { format: "lines", inferSchemaLength: count });
+    const columns = frame.getColumns();
+    const isFlat = columns.every((series) =>
+      /^(String|Bool|Int64|Float64|Null)$/.test(typeOf(series))
+    );
+    return isFlat && frame.height === count
+      ? new Map(columns.map((series) => [series.name, series]))
+      : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The keys come from the first MiB, or from as far on as it takes to find all of `wanted`. */
+export async function openNdjson(
+  open: () => Reader,
+  wanted: string[],
+  wantsAll: boolean,
+): Promise<Table> {
+  const examples: Feature[] = [];
+  const keys = new Set<string>();
+  for await (const { text, line } of wholeLines(open(), MIB)) {
+    for (const feature of parseLines(text, line).features) {
+      const known = keys.size;
+      for (const key in rowOf(feature)) keys.add(key.toLowerCase());
+      if (feature.geometry) keys.add("geometry");
+      if (examples.length < 1000 || keys.size > known) examples.push(feature);
+    }
+    if (wanted.every((name) => keys.has(name.toLowerCase()))) break;
+  }
+  const header = describeFeatures({ features: examples });
+  examples.length = 0;
+  return {
+    ...header,
+    async *pieces(names) {
+      for await (const { bytes, text, line, count, done, notes } of wholeLines(open(), 16 * MIB)) {
+        const noteLate = (found: Iterable<string>) => {
+          const late = wantsAll
+            ? [...new Set(found)].filter((key) => !header.columns.includes(key))
+            : [];
+          return [
+            ...notes,
+            ...late.map((key) =>
+              `The key "${key}" is not in the first lines. To read it, name it in columns.`
+            ),
+          ];
+        };
+        const flat = header.geometry ? undefined : readFlat(bytes, text, count);
+        if (flat) {
+          const series = names.map((name) =>
+            flat.get(name) ?? pl.Series(name, Array(count).fill(null), pl.Float64)
+          );
+          yield { series, lineOf: (row) => line + row, done, notes: noteLate(flat.keys()) };
+        } else {
+          const { features, lines, malformed } = parseLines(text, line);
+          const series = featureSeries(features, names, header.geometry);
+          const found = features.values().flatMap((feature) => Object.keys(rowOf(feature)));
+          yield { series, lineOf: (row) => lines[row], malformed, done, notes: noteLate(found) };
+        }
+      }
+    },
+  };
+}

@@ -1,0 +1,248 @@
+// From a source to frames of rows with longitude and latitude in WGS 84 degrees.
+import { listOf, show } from "../check.ts";
+import { type DataFrame, pl, type Series } from "../deps.ts";
+import { freeName } from "./column_names.ts";
+import { type Crs, DegreeWatch, projectionOf } from "./crs.ts";
+import { blame, quoted } from "./errors.ts";
+import { doublesOf, pointsOf } from "./geometry_points.ts";
+import { columnsOf, type Input, openInputs } from "./inputs.ts";
+import { Joiner } from "./join.ts";
+import { locatePoints, type Location } from "./locate.ts";
+import { releaseNativeMemory } from "./memory.ts";
+import { checkValues, type ReadHooks, type ReadOptions, type Source } from "./options.ts";
+import { evaluate, typeOf, VALUE } from "./table.ts";
+import { dropRows, type TypedPiece, TypedRows } from "./typed_rows.ts";
+
+/** Rows and where they are. */
+export interface PointTable {
+  /** Every well-formed row, with the columns asked for and the two coordinates. */
+  frame: DataFrame;
+  /** The numeric column of `frame` that holds WGS 84 longitudes; null where missing. */
+  lng: string;
+  /** The same for latitudes. */
+  lat: string;
+  /** The rows left out of `frame`. The list stops at 100. */
+  malformed: { count: number; rows: { file: string; line: number; reason: string }[] };
+  /** What the user should be told. */
+  notes: string[];
+}
+
+const LISTED_ROWS = 100;
+/** Rows between collections of the garbage that reading leaves. */
+const ROWS_TO_RELEASE = 1 << 20;
+
+async function toDegrees(
+  x: Float64Array,
+  y: Float64Array,
+  crs: Crs | undefined,
+): Promise<Series[]> {
+  const projection = await projectionOf(crs);
+  if (projection) {
+    const watch = new DegreeWatch();
+    for (let i = 0; i < x.length; i++) {
+      watch.see(x[i], y[i]);
+      // (0, 0) means "unknown" in projected data too, and must stay recognisable.
+      if (x[i] !== 0 || y[i] !== 0) [x[i], y[i]] = projection.toDegrees(x[i], y[i]);
+    }
+    watch.check(projection, crs);
+  }
+  return [x, y].map((values) => evaluate(pl.Series("", values), VALUE.fillNan(null as never)));
+}
+
+/** Gives every input's pair of coordinate columns the names that the first has. */
+function alignPairs(locations: Map<Input, Location>): [string, string] | undefined {
+  const first = locations.values().find(({ pair }) => pair)?.pair;
+  for (const [input, { pair }] of locations) {
+    if (!pair) continue;
+    input.names = new Map(
+      [...input.names].map(([name, own]) => [first![pair.indexOf(name)] ?? name, own]),
+    );
+    locations.set(input, { pair: first! });
+  }
+  return first;
+}
+
+export class PointReader {
+  #options: ReadOptions;
+  #hooks: ReadHooks;
+  #locations: Map<Input, Location>;
+  #rows: TypedRows;
+  #joiner: Joiner;
+  /** The columns of the result, and those to read for them. */
+  #kept: string[];
+  #read: string[];
+  #degrees: [string, string];
+  #malformed: PointTable["malformed"] = { count: 0, rows: [] };
+  #notesGiven = 0;
+
+  static async open(
+    source: Source,
+    options: ReadOptions,
+    hooks: ReadHooks,
+    pieceRows: number,
+  ): Promise<PointReader> {
+    checkValues(options);
+    options.signal?.throwIfAborted();
+    const projection = await projectionOf(options.crs);
+    const wanted = [
+      options.lng,
+      options.lat,
+      options.geometry,
+      options.columns,
+      hooks.alsoKeep,
+      Object.keys(options.types ?? {}),
+    ].flatMap((names) => names ?? []);
+    const locations = new Map<Input, Location>();
+    for (const input of await openInputs(source, options, { wanted, pieceRows })) {
+      try {
+        locations.set(input, locatePoints(input, options, projection?.isGeographic === false));
+      } catch (error) {
+        throw blame(input.file, error);
+      }
+    }
+    return new PointReader(locations, options, hooks, projection !== undefined);
+  }
+
+  private constructor(
+    locations: Map<Input, Location>,
+    options: ReadOptions,
+    hooks: ReadHooks,
+    isProjected: boolean,
+  ) {
+    [this.#locations, this.#options, this.#hooks] = [locations, options, hooks];
+    const inputs = [...locations.keys()];
+    const pair = alignPairs(locations);
+    const geometries = [...locations.values()].flatMap(({ geometry }) => geometry ?? []);
+    const all = columnsOf(inputs);
+    const asked = [
+      ...options.columns ?? all.filter((name) => !geometries.includes(name)),
+      ...hooks.alsoKeep ?? [],
+    ];
+    this.#degrees = pair && !isProjected ? pair : [freeName("lng", all), freeName("lat", all)];
+    this.#kept = [...new Set([...asked, ...this.#degrees])];
+    this.#read = [...new Set([...asked, ...pair ?? [], ...geometries])];
+    const roles = new Map<string, "geometry" | "projected" | "degrees">(
+      geometries.map((name) => [name, "geometry"]),
+    );
+    for (const name of pair ?? []) roles.set(name, isProjected ? "projected" : "degrees");
+    this.#rows = new TypedRows(inputs, this.#read, roles, options);
+    this.#joiner = new Joiner(this.#kept);
+
+    for (const name of new Set(asked)) {
+      const lacking = inputs.filter(({ names }) =>
+        !names.has(name) && !this.#degrees.includes(name)
+      );
+      const more = lacking.length > 1 ? ` and ${lacking.length - 1} more files` : "";
+      if (lacking.length > 0) {
+        this.#rows.notes.add(
+          `Column ${show(name)} is not in ${quoted(lacking[0].file!)}${more}, so it is null there.`,
+        );
+      }
+    }
+  }
+
+  /** Adds the coordinates in degrees, where the input's own columns are not that already. */
+  async #place(input: Input, piece: TypedPiece): Promise<TypedPiece> {
+    const { pair, geometry } = this.#locations.get(input)!;
+    if (pair?.[0] === this.#degrees[0]) return piece;
+    let [degrees, rejected]: [Series[], Map<number, string>] = [[], new Map()];
+    if (pair) {
+      const [x, y] = pair.map((name) => doublesOf(piece.columns.get(name)!));
+      degrees = await toDegrees(x, y, this.#options.crs);
+    } else {
+      const declared = input.table.declared?.get(input.names.get(geometry)!);
+      const points = await pointsOf(piece.columns.get(geometry)!, geometry, declared?.encoding);
+      if (points.note) this.#rows.notes.add(points.note);
+      [degrees, rejected] = [
+        await toDegrees(points.x, points.y, this.#options.crs ?? declared?.crs ?? points.srid),
+        points.rejected,
+      ];
+    }
+    this.#degrees.forEach((name, i) => piece.columns.set(name, degrees[i]));
+    return dropRows(piece, rejected);
+  }
+
+  /** nodejs-polars throws wherever it meets a type that it has no name for, so such columns go. */
+  #dropOpaque({ columns }: TypedPiece): void {
+    const opaque = this.#kept.filter((name) =>
+      columns.has(name) && typeOf(columns.get(name)!) === "Opaque"
+    );
+    if (opaque.length === 0) return;
+    const named = opaque.filter((name) =>
+      this.#options.columns?.includes(name) || this.#hooks.alsoKeep?.includes(name)
+    );
+    if (named.length > 0) {
+      throw new TypeError(
+        `Binary columns cannot be kept: ${listOf(named)}. Leave them out of columns.`,
+      );
+    }
+    this.#rows.notes.add(`Binary columns are left out: ${listOf(opaque)}.`);
+    this.#kept = this.#kept.filter((name) => !opaque.includes(name));
+    this.#joiner.forget(opaque);
+  }
+
+  /** The source, piece by piece. The frames are for {@link table}. */
+  async *frames(): AsyncGenerator<DataFrame> {
+    const total = this.#locations.keys().reduce((sum, { size }) => sum + size, 0);
+    let [before, unreleased] = [0, 0];
+    for (const input of this.#locations.keys()) {
+      let [good, firstFlaw]: [number, string?] = [0];
+      const pieces = this.#rows.pieces(input, this.#read);
+      try {
+        for await (const typed of pieces) {
+          const piece = await this.#place(input, typed);
+          this.#dropOpaque(piece);
+          const { rows } = this.#malformed;
+          this.#malformed.count += piece.malformed.length;
+          rows.push(
+            ...piece.malformed.slice(0, LISTED_ROWS - rows.length).map((flaw) => ({
+              file: input.file ?? "",
+              ...flaw,
+            })),
+          );
+          good += piece.height;
+          firstFlaw ??= piece.malformed.map(({ line, reason }) => `line ${line}: ${reason}`)[0];
+          if (piece.done !== undefined && piece.done < input.size) {
+            this.#hooks.onProgress?.(before + piece.done, total);
+          }
+          yield this.#joiner.frameOf(piece.columns, this.#degrees);
+          if (input.file !== undefined && (unreleased += piece.height) >= ROWS_TO_RELEASE) {
+            unreleased = 0;
+            await releaseNativeMemory();
+          }
+        }
+        if (good === 0 && firstFlaw) {
+          throw new TypeError(
+            `All its rows are malformed (${firstFlaw}). Check separator and header.`,
+          );
+        }
+      } catch (error) {
+        throw blame(input.file, error, this.#options.signal);
+      }
+      this.#hooks.onProgress?.(before += input.size, total);
+    }
+    this.#options.signal?.throwIfAborted();
+    this.#rows.finish();
+  }
+
+  /** Finds the types of the columns that have been empty so far, as a batch cannot be taken back. */
+  async lookAhead(): Promise<void> {
+    for (const name of this.#joiner.untyped) {
+      const series = await this.#rows.lookAhead(name);
+      if (series && typeOf(series) !== "Opaque") this.#joiner.expect(name, series);
+    }
+  }
+
+  /** `frames` as one table, with the notes and the malformed rows since the last. */
+  table(frames: DataFrame[]): PointTable {
+    const [frame, malformed, notes] = [
+      this.#joiner.join(frames),
+      this.#malformed,
+      [...this.#rows.notes].slice(this.#notesGiven),
+    ];
+    this.#joiner.keepTypes(frame);
+    this.#malformed = { count: 0, rows: [] };
+    this.#notesGiven += notes.length;
+    return { frame, lng: this.#degrees[0], lat: this.#degrees[1], malformed, notes };
+  }
+}

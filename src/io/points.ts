@@ -1,0 +1,66 @@
+import { show } from "../check.ts";
+import type { DataFrame } from "../deps.ts";
+import type { ReadHooks, ReadOptions, Source } from "./options.ts";
+import { PointReader, type PointTable } from "./point_reader.ts";
+import { withLateText } from "./typed_rows.ts";
+
+const BATCH_ROWS = 1 << 20;
+/** A piece of text is 16 MiB, so this bounds a batch of very wide rows. */
+const BATCH_PIECES = 16;
+
+/** Reads all of a source. A frame with numeric coordinates is neither copied nor scanned. */
+export function readPoints(
+  source: Source,
+  options: ReadOptions,
+  hooks: ReadHooks = {},
+): Promise<PointTable> {
+  return withLateText(options, async (options, notes) => {
+    const reader = await PointReader.open(source, options, hooks, Infinity);
+    const table = reader.table(await Array.fromAsync(reader.frames()));
+    return { ...table, notes: [...notes, ...table.notes] };
+  });
+}
+
+/**
+ * Reads the rows of {@link readPoints} as at least one batch of at most `batchRows`, and frees the
+ * memory of batches that the caller has let go of. Each note and malformed row comes once.
+ *
+ * All batches have the same columns, but a type can widen: from integers to floats, or from dates
+ * to datetimes. A column that turns out to be text throws a `LateTextError`.
+ */
+export async function* readBatches(
+  source: Source,
+  options: ReadOptions,
+  hooks: ReadHooks & { batchRows?: number } = {},
+): AsyncIterable<PointTable> {
+  const { batchRows = BATCH_ROWS } = hooks;
+  if (!Number.isInteger(batchRows) || batchRows < 1) {
+    throw new RangeError(`batchRows must be a whole number from 1 up; got ${show(batchRows)}.`);
+  }
+  const reader = await PointReader.open(source, options, hooks, batchRows);
+  let [frames, rows, isFirst]: [DataFrame[], number, boolean] = [[], 0, true];
+  async function* flush() {
+    if (isFirst) await reader.lookAhead();
+    const table = reader.table(frames);
+    [frames, rows, isFirst] = [[], 0, false];
+    yield { ...table, frame: table.frame.slice(0, batchRows) };
+    for (let start = batchRows; start < table.frame.height; start += batchRows) {
+      options.signal?.throwIfAborted();
+      yield {
+        ...table,
+        frame: table.frame.slice(start, batchRows),
+        malformed: { count: 0, rows: [] },
+        notes: [],
+      };
+    }
+  }
+  for await (const frame of reader.frames()) {
+    // A piece always stays behind, to carry the notes that come at the end.
+    if (rows > 0 && (rows + frame.height > batchRows || frames.length >= BATCH_PIECES)) {
+      yield* flush();
+    }
+    frames.push(frame);
+    rows += frame.height;
+  }
+  yield* flush();
+}

@@ -1,0 +1,86 @@
+// What every format is read as: named columns that arrive in pieces of bounded size.
+import { type DataFrame, type DataType, type Expr, pl, type Series } from "../deps.ts";
+import type { Crs } from "./crs.ts";
+
+/** Rows from which the types of text columns are first guessed. */
+export const SAMPLE_ROWS = 300;
+
+/** A row that was left out. In a format without lines, `line` counts rows from 1. */
+export interface Flaw {
+  line: number;
+  reason: string;
+}
+
+/** Consecutive rows of a table. */
+export interface Piece {
+  /** The columns asked for, in that order. Their own names mean nothing. */
+  series: Series[];
+  lineOf(row: number): number;
+  malformed?: Flaw[];
+  notes?: string[];
+  /** The stored bytes read so far, where the format can tell. */
+  done?: number;
+}
+
+export interface Table {
+  columns: string[];
+  /** The geometry column that the file declares. */
+  geometry?: string;
+  /** What the file says of each of its geometry columns. */
+  declared?: Map<string, { crs?: Crs; encoding?: string }>;
+  /** The first values of each column whose type the format does not fix. */
+  sample?: Map<string, string[]>;
+  /** Columns that the format marks as strings: they may be dates, but are not numbers. */
+  strings?: Set<string>;
+  separator?: string;
+  /** At least one piece. `parseAs` offers a type for a text column; it may still come as text. */
+  pieces(
+    names: string[],
+    parseAs?: (name: string) => DataType | undefined,
+  ): AsyncIterable<Piece> | Iterable<Piece>;
+}
+
+/** The series that {@link evaluate} works on. */
+export const VALUE: Expr = pl.col("value");
+
+/** An expression of one series. It goes by a fixed name, as Polars reads some names as patterns. */
+export function evaluate(series: Series, expr: Expr): Series {
+  return pl.DataFrame([series.alias("value")]).select(expr.alias("value")).getColumn("value");
+}
+
+/** The name of a series' type; "Opaque" for Binary and others that nodejs-polars cannot name. */
+export function typeOf(series: Series): string {
+  try {
+    const { variant } = series.dtype;
+    return variant === "Utf8" ? "String" : variant;
+  } catch {
+    return "Opaque";
+  }
+}
+
+export const isNumeric = (type: string) => /^(U?Int|Float|Decimal)/.test(type);
+
+/** `series` without the rows listed. */
+export function without(series: Series[], rows: Iterable<number>): Series[] {
+  const keep = new Uint8Array(series[0].length).fill(1);
+  for (const row of rows) keep[row] = 0;
+  const mask = pl.Series("keep", keep).cast(pl.Bool);
+  return series.map((values) => values.filter(mask));
+}
+
+/** A frame as a table, in slices of `rows`. */
+export function frameTable(frame: DataFrame, rows = Infinity): Table {
+  return {
+    columns: frame.columns,
+    *pieces(names) {
+      for (let start = 0; start === 0 || start < frame.height; start += rows) {
+        const part = rows < frame.height ? frame.slice(start, rows) : frame;
+        yield {
+          series: names.map((name) => part.getColumn(name)),
+          lineOf: (row) => start + row + 1,
+          done: start + part.height,
+        };
+      }
+    },
+  };
+}
