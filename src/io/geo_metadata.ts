@@ -1,5 +1,5 @@
 // What Parquet and Arrow files say about their geometry columns.
-import { Buffer } from "node:buffer";
+import type { Buffer } from "node:buffer";
 import type { Crs } from "./crs.ts";
 import type { Table } from "./table.ts";
 

@@ -4,8 +4,8 @@ import type { DataFrame, LazyDataFrame } from "../deps.ts";
 /** Data to read: a frame, a path, a folder, a glob or a list of paths. */
 export type Source = DataFrame | LazyDataFrame | string | URL | readonly (string | URL)[];
 
-/** What a file may leave unsaid. Each option overrides what would be detected. */
-export interface FormatOptions {
+/** How to read a file, for `readRegions` and `extract`. Each overrides what would be detected. */
+export interface ReadRegionsOptions {
   /** The column of geometries: WKT, WKB, GeoJSON, GeoArrow or, for points, `(lat, lng)` text. */
   geometry?: string;
   /**
@@ -34,7 +34,7 @@ export interface FormatOptions {
 }
 
 /** Where the points are in a source, and which columns to keep. */
-export interface ReadOptions extends FormatOptions {
+export interface ReadOptions extends ReadRegionsOptions {
   /** The column of longitudes, or of x with `crs`. Default: found by its usual names. */
   lng?: string;
   /** The column of latitudes, or of y with `crs`. Default: found by its usual names. */
@@ -42,6 +42,9 @@ export interface ReadOptions extends FormatOptions {
   /** The columns to keep besides the coordinates. Default: all. */
   columns?: readonly string[];
 }
+
+/** The options that points and regions share. */
+export type FormatOptions = ReadRegionsOptions;
 
 export const FORMAT_OPTIONS: readonly string[] = [
   "geometry",

@@ -10,12 +10,9 @@ import { checkWanted, type Input, isFrame, openFiles, openInputs } from "./input
 import { isGeometry, isObject, type Layer, layerOf } from "./json.ts";
 import { MAX_NESTING, tooDeep } from "./limits.ts";
 import { locateShapes } from "./locate.ts";
-import { checkValues, FORMAT_OPTIONS, type FormatOptions, type Source } from "./options.ts";
+import { checkValues, FORMAT_OPTIONS, type ReadRegionsOptions, type Source } from "./options.ts";
 import { typeOf } from "./table.ts";
 import { TypedRows, withLateText } from "./typed_rows.ts";
-
-/** The options of {@link readRegions}. */
-export interface ReadRegionsOptions extends FormatOptions {}
 
 /** A column as properties. Integers past 2^53 become their digits, so that none is rounded. */
 function propertyValues(series: Series): unknown[] {
@@ -28,7 +25,7 @@ function propertyValues(series: Series): unknown[] {
     : texts;
 }
 
-async function layerOfTable(input: Input, options: FormatOptions): Promise<Layer> {
+async function layerOfTable(input: Input, options: ReadRegionsOptions): Promise<Layer> {
   const geometry = locateShapes(input, options);
   const declared = input.table.declared?.get(input.names.get(geometry)!);
   const parser = await geometryParser(declared?.encoding);
@@ -69,7 +66,7 @@ async function layerOfTable(input: Input, options: FormatOptions): Promise<Layer
 /** Features of plain JSON objects have their geometry in a property. */
 async function withGeometryProperty(
   { features, crs }: Layer,
-  options: FormatOptions,
+  options: ReadRegionsOptions,
 ): Promise<Layer> {
   if (options.geometry === undefined && features.some(({ geometry }) => geometry)) {
     return { features, crs };
@@ -121,7 +118,7 @@ function mapPositions(
     : { type: geometry!.type, coordinates: walk(coordinates, 0) };
 }
 
-async function inDegrees(layer: Layer, options: FormatOptions): Promise<Feature[]> {
+async function inDegrees(layer: Layer, options: ReadRegionsOptions): Promise<Feature[]> {
   const crs = options.crs ?? layer.crs;
   const [projection, watch] = [await projectionOf(crs), new DegreeWatch()];
   const move = (position: number[]) => {
