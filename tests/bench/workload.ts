@@ -38,7 +38,7 @@ async function resample(files: string, rows: number): Promise<pl.DataFrame> {
   const picks = new Uint32Array(rows), lng = new Float64Array(rows), lat = new Float64Array(rows);
   const next = random(1);
   for (let k = 0; k < rows; k++) {
-    const row = picks[k] = next() * x.length;
+    const row = picks[k] = Math.floor(next() * x.length);
     const degrees = 35 * Math.sqrt(next()) / 111_195, angle = 2 * Math.PI * next();
     lng[k] = x[row] + degrees * Math.cos(angle) / Math.cos(y[row] * Math.PI / 180);
     lat[k] = y[row] + degrees * Math.sin(angle);
