@@ -10,6 +10,7 @@ import type { Source } from "../io/mod.ts";
 import { cover } from "../region/cover.ts";
 import { type Region, resolve } from "../region/prepare.ts";
 import { saveFile } from "./files.ts";
+import { blockOfCells, type Cells, type FromCellsOptions } from "./from_cells.ts";
 import type { Points } from "./points.ts";
 import { aggregateTable, type Regions, selectRow } from "./queries.ts";
 import { encodeRecipe } from "./recipe.ts";
@@ -175,6 +176,14 @@ export class GeoBlock {
   /** Reads what {@linkcode GeoBlock.prototype.save} wrote. */
   static async load(path: string | URL, options: LoadOptions = {}): Promise<GeoBlock> {
     return wrapBlock(await loadBlock(path, options));
+  }
+
+  /**
+   * Checks the result of the SQL that `cellsQuery` writes, and makes its block. The points stay in
+   * the database, so the block has every mode but `"exact"`.
+   */
+  static fromCells(cells: Cells, options: FromCellsOptions = {}): GeoBlock {
+    return wrapBlock(blockOfCells(cells, options));
   }
 
   #coarser(level: number): number {
