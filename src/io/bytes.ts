@@ -89,12 +89,20 @@ export function unpackingReader(path: string, format: "gzip" | "zstd"): Reader {
 }
 
 /** Reads until `into` is full or the data ends, and returns how much was read. */
-export async function fill(reader: Reader, into: Uint8Array): Promise<number> {
+async function fill(reader: Reader, into: Uint8Array): Promise<number> {
   let filled = 0;
   for (let count = 1; count > 0 && filled < into.length; filled += count) {
     count = await reader.read(into.subarray(filled));
   }
   return filled;
+}
+
+/** `reader` without its first `count` bytes. */
+export function skipping(reader: Reader, count: number): Reader {
+  let skipped: Promise<number> | undefined;
+  const read = (into: Uint8Array) =>
+    (skipped ??= fill(reader, new Uint8Array(count))).then(() => reader.read(into));
+  return { ...reader, read };
 }
 
 /** The first `length` bytes, or all of a shorter file. */
@@ -169,13 +177,14 @@ export interface Block {
   done: number;
 }
 
-/** Cuts text into blocks of about `size` bytes, which grow where one row is longer. */
+/** Cuts text into blocks of `size` bytes, or more for a longer row. The last ends in a line feed. */
 export async function* blocksOf(reader: Reader, size: number): AsyncGenerator<Block> {
   try {
     let buffer = Buffer.allocUnsafeSlow(size);
     for (let kept = 0;;) {
-      const length = kept + await fill(reader, buffer.subarray(kept));
+      let length = kept + await fill(reader, buffer.subarray(kept));
       const isLast = length < buffer.length;
+      if (isLast && length > 0 && buffer[length - 1] !== 0x0a) buffer[length++] = 0x0a;
       const block = { bytes: buffer.subarray(0, length), isLast, used: 0, done: reader.position() };
       yield block;
       if (isLast) return;

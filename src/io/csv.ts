@@ -1,14 +1,22 @@
 import { Buffer } from "node:buffer";
-import { type DataType, pl } from "../deps.ts";
-import { blocksOf, fill, type Reader } from "./bytes.ts";
+import { type DataFrame, type DataType, pl } from "../deps.ts";
+import { blocksOf, type InputFile, type Reader, skipping } from "./bytes.ts";
 import { findLayout, type Layout } from "./csv_dialect.ts";
-import { type Rows, soundRows } from "./csv_rows.ts";
+import { soundRows } from "./csv_rows.ts";
+import { loadScanner } from "./csv_scan.ts";
 import { asUtf8, CODE_PAGE_NOTE } from "./encoding.ts";
 import { MIB } from "./limits.ts";
 import type { ReadOptions } from "./options.ts";
 import { evaluate, type Piece, type Table, VALUE } from "./table.ts";
 
 const BLOCK_BYTES = 16 * MIB;
+
+/** The fields to read, each with the types to try. */
+type Choices = Map<number, DataType[]>;
+
+const isInteger = (types: DataType[]) => types[0]?.variant === "Int64";
+const schemaOf = ({ names }: Layout, choices: Choices) =>
+  Object.fromEntries(names.map((_, i) => [`f${i}`, choices.get(i)?.[0] ?? pl.String]));
 
 async function readLayout(reader: Reader, options: ReadOptions): Promise<Layout> {
   for await (const { bytes, isLast } of blocksOf(reader, 1 << 16)) {
@@ -18,42 +26,52 @@ async function readLayout(reader: Reader, options: ReadOptions): Promise<Layout>
   throw new Error("The last block always has a layout.");
 }
 
-/** Parses the fields that `types` lists, as text where Polars fails on one as a number. */
+/**
+ * Parses each field of `choices` as the first of its types that Polars does not fail on, else as
+ * text. Types that fail are removed from `choices`.
+ */
 function parse(
   bytes: Buffer,
-  rows: Rows,
   layout: Layout,
-  types: Map<number, DataType>,
-  options: ReadOptions,
-) {
+  choices: Choices,
+  nullValues: readonly string[] = [],
+): { frame?: DataFrame; isMended?: boolean } {
   // Polars would take a leading "x^" for a zlib stream, and would drop a leading U+FEFF.
   const hasHeader = bytes[0] === 0x78 || bytes[0] === 0xef;
   const fields = layout.names.map((_, i) => `f${i}`);
   if (hasHeader) bytes = Buffer.concat([Buffer.from(`${fields.join(layout.separator)}\n`), bytes]);
+  const doubted: DataType[][] = [];
+  let text: Buffer | undefined;
   for (;;) {
+    // Numbers alone need no pass over the bytes for their encoding.
+    if (choices.values().some((types) => types.length === 0)) text ??= asUtf8(bytes);
     try {
-      const frame = pl.readCSV(bytes, {
+      const frame = pl.readCSV(text ?? bytes, {
         hasHeader,
         sep: layout.separator,
-        schema: Object.fromEntries(fields.map((field, i) => [field, types.get(i) ?? pl.String])),
-        columns: [...types.keys()].map((i) => fields[i]),
-        nullValues: options.nullValues?.length ? [...options.nullValues] : undefined,
+        schema: schemaOf(layout, choices),
+        columns: [...choices.keys()].map((i) => fields[i]),
+        nullValues: nullValues.length > 0 ? [...nullValues] : undefined,
       });
-      if (frame.height === rows.count) return frame;
-      throw new Error(`Polars found ${frame.height} rows where ${rows.count} were counted.`);
+      return { frame, isMended: text && text !== bytes };
     } catch (error) {
-      const failed = Number(/at column 'f(\d+)'/.exec((error as Error).message)?.[1]);
-      if ((types.get(failed)?.variant ?? "String") === "String") throw error;
-      types.set(failed, pl.String);
+      const types = choices.get(Number(/at column 'f(\d+)'/.exec((error as Error).message)?.[1]));
+      if (!types?.shift()) throw error;
+      doubted.push(types);
+      // Beside a value that is no number, a fraction among integers may be a sign of a shifted
+      // row, which only the text can show.
+      if (doubted.some((left) => left.length === 0)) {
+        for (const left of doubted) left.length = 0;
+      }
     }
   }
 }
 
 export async function openCsv(
-  open: () => Reader,
-  size: number | undefined,
+  file: InputFile,
   options: ReadOptions,
 ): Promise<Table> {
+  const { open, unpackedSize: size } = file;
   const layout = await readLayout(open(), options);
   const columns = layout.names.filter((name) => name !== undefined);
   const fieldOf = new Map(layout.names.map((name, i) => [name, i]));
@@ -67,36 +85,38 @@ export async function openCsv(
       columns.map((name) => [name, layout.sample.map((row) => row[fieldOf.get(name)!])]),
     ),
     async *pieces(names, parseAs): AsyncGenerator<Piece> {
-      // Columns that Polars has failed on, with the type tried; it is not tried twice.
-      const failed = new Map<string, string>();
+      const scanner = await loadScanner();
+      const fields = names.map((name) => fieldOf.get(name)!);
+      // For each column that Polars had to read as text, the type it was offered. That type would
+      // most likely fail on the next block too.
+      const failed: (string | undefined)[] = [];
       let line = layout.line;
-      const reader = open();
-      let skip: Promise<number> | undefined;
-      const read = (into: Uint8Array) =>
-        (skip ??= fill(reader, new Uint8Array(layout.start))).then(() => reader.read(into));
-      for await (
-        const block of blocksOf({ ...reader, read }, Math.min(BLOCK_BYTES, (size ?? Infinity) + 1))
-      ) {
-        const rows = soundRows(block.bytes, line, layout, block.isLast);
+      const blockBytes = Math.min(BLOCK_BYTES, (size ?? Infinity) + 1);
+      for await (const block of blocksOf(skipping(open(), layout.start), blockBytes)) {
+        const offered = names.map((name) => parseAs?.(name) ?? []);
+
+        const scan = scanner(block.bytes, layout.separator, layout.width, offered.some(isInteger));
+        const rows = soundRows(block.bytes, block.isLast, line, layout, scan);
         [block.used, line] = [rows.used, rows.nextLine];
-        const tried = names.map((name) => {
-          const type = parseAs?.(name) ?? pl.String;
-          const mayBeCode = type.variant === "Int64" && rows.zeros[fieldOf.get(name)!] === 1;
-          return mayBeCode || failed.get(name) === type.variant ? pl.String : type;
-        });
-        const types = new Map(names.map((name, i) => [fieldOf.get(name)!, tried[i]]));
-        const bytes = asUtf8(rows.bytes);
-        const frame = rows.count > 0 ? parse(bytes, rows, layout, types, options) : undefined;
-        const series = names.map((name, i) => {
-          const field = fieldOf.get(name)!;
-          if (types.get(field) !== tried[i]) failed.set(name, tried[i].variant);
-          const values = frame?.getColumn(`f${field}`) ?? pl.Series(name, [], pl.String);
-          if (types.get(field)!.variant !== "String" || !layout.padded) return values;
-          const trimmed = VALUE.str.strip();
-          return evaluate(
-            values,
-            pl.when(trimmed.neq(pl.lit(""))).then(trimmed).otherwise(pl.lit(null)),
-          );
+        const asText = (i: number) =>
+          failed[i] === String(offered[i]) || (isInteger(offered[i]) && rows.zeros.has(fields[i]));
+        const choices = new Map(
+          fields.map((field, i) => [field, asText(i) ? [] : [...offered[i]]]),
+        );
+
+        const { frame, isMended } = rows.count > 0
+          ? parse(rows.bytes, layout, choices, options.nullValues)
+          : {};
+        if (frame && frame.height !== rows.count) {
+          throw new Error(`Polars found ${frame.height} rows where ${rows.count} were counted.`);
+        }
+        const series = fields.map((field, i) => {
+          const values = frame?.getColumn(`f${field}`) ?? pl.Series("", [], pl.String);
+          if (choices.get(field)!.length > 0) return values;
+          if (!asText(i)) failed[i] = String(offered[i]);
+          return layout.padded
+            ? evaluate(values, VALUE.str.extract("(?s)(\\S(?:.*\\S)?)", 1))
+            : values;
         });
         const { lineOf, malformed } = rows;
         yield {
@@ -104,7 +124,7 @@ export async function openCsv(
           lineOf,
           malformed,
           done: block.done,
-          notes: bytes === rows.bytes ? notes : [...notes, CODE_PAGE_NOTE],
+          notes: isMended ? [...notes, CODE_PAGE_NOTE] : notes,
         };
       }
     },

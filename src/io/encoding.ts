@@ -1,6 +1,6 @@
 // Text of any encoding into UTF-8 with line feeds.
 import { Buffer, isUtf8 } from "node:buffer";
-import { chunkReader, type InputFile, type Reader, readHead } from "./bytes.ts";
+import { chunkReader, type InputFile, type Reader, readHead, skipping } from "./bytes.ts";
 import { MIB } from "./limits.ts";
 
 export const CODE_PAGE_NOTE =
@@ -37,9 +37,15 @@ export function asUtf8(bytes: Buffer): Buffer {
 }
 
 /** A whole document as a string. */
-export function decodeText(bytes: Buffer, encoding: string | undefined): string {
+export function decodeText(
+  bytes: Buffer,
+  encoding: string | undefined,
+  onGuess?: () => void,
+): string {
   const label = markedEncoding(bytes) ?? encoding ?? "utf-8";
-  return new TextDecoder(label).decode(label === "utf-8" ? asUtf8(bytes) : bytes);
+  const text = label === "utf-8" ? asUtf8(bytes) : bytes;
+  if (text !== bytes) onGuess?.();
+  return new TextDecoder(label).decode(text);
 }
 
 function mapped(reader: Reader, map: (chunk: Buffer) => Uint8Array): Reader {
@@ -53,16 +59,16 @@ function mapped(reader: Reader, map: (chunk: Buffer) => Uint8Array): Reader {
 }
 
 /**
- * A function that opens `file` as text with no byte-order mark. An undeclared code page passes
+ * `file` as text with no byte-order mark. An undeclared code page passes
  * through, as it shares ASCII with UTF-8; {@link asUtf8} mends it block by block.
  */
-export async function textOpener(file: InputFile, encoding?: string): Promise<() => Reader> {
+export async function asText(file: InputFile, encoding?: string): Promise<InputFile> {
   const head = await readHead(file.open(), 1 << 16);
   const marked = markedEncoding(head);
   const label = new TextDecoder(marked ?? encoding).encoding;
   const endsInReturns = head.includes(0x0d) && !head.includes(0x0a) &&
     head.indexOf(0x0d) < head.length - 3;
-  return () => {
+  const open = () => {
     let reader = file.open();
     if (label !== "utf-8") {
       const decoder = new TextDecoder(label);
@@ -70,16 +76,10 @@ export async function textOpener(file: InputFile, encoding?: string): Promise<()
         reader,
         (chunk) => Buffer.from(decoder.decode(chunk, { stream: chunk.length > 0 })),
       );
-    } else if (marked) {
-      const inner = reader;
-      let skipped: Promise<number> | undefined;
-      reader = {
-        ...inner,
-        read: (into) => (skipped ??= inner.read(new Uint8Array(3))).then(() => inner.read(into)),
-      };
-    }
+    } else if (marked) reader = skipping(reader, 3);
     return endsInReturns
       ? mapped(reader, (chunk) => chunk.map((byte) => byte === 0x0d ? 0x0a : byte))
       : reader;
   };
+  return { ...file, open };
 }

@@ -111,8 +111,12 @@ export async function openFeatures(load: () => Promise<Layer>, keep: boolean): P
   return {
     ...header,
     async *pieces(names) {
-      const { features } = kept ?? await load();
-      yield { series: featureSeries(features, names, header.geometry), lineOf: (row) => row + 1 };
+      const { features, notes } = kept ?? await load();
+      yield {
+        series: featureSeries(features, names, header.geometry),
+        lineOf: (row) => row + 1,
+        notes,
+      };
     },
   };
 }

@@ -3,7 +3,7 @@ import type { Buffer } from "node:buffer";
 import { openArrow } from "./arrow.ts";
 import { type InputFile, readHead, readWhole } from "./bytes.ts";
 import { openCsv } from "./csv.ts";
-import { decodeText, textOpener } from "./encoding.ts";
+import { asText, CODE_PAGE_NOTE, decodeText } from "./encoding.ts";
 import { openFeatures } from "./feature_table.ts";
 import { type Layer, layerOf, parseJson } from "./json.ts";
 import { MAX_DOCUMENT_BYTES } from "./limits.ts";
@@ -44,7 +44,7 @@ function formatOf(name: string, head: Buffer, encoding: string | undefined): For
     throw new TypeError("It is a part of a shapefile. Pass the .shp file.");
   }
   const text = decodeText(head, encoding).trimStart();
-  if (text.slice(0, 1000).includes("\0")) {
+  if (text.slice(0, 1000).split("\0").length > 4 && /^[^\n]*\0/.test(text)) {
     throw new TypeError("It is not text, Parquet, Arrow IPC or a shapefile.");
   }
   if (/^<(\?xml|!doctype|html|kml|gpx)/i.test(text)) {
@@ -76,12 +76,15 @@ async function load(
 ): Promise<Layer> {
   if (format === "shapefile") return await readShapefile(file, encoding);
   if (format === "ndjson") {
-    return { features: await readSequence((await textOpener(file, encoding))()) };
+    return { features: await readSequence((await asText(file, encoding)).open()) };
   }
-  return await layerOf(
-    parseJson(decodeText(await readWhole(file, MAX_DOCUMENT_BYTES), encoding)),
-    layer,
+  const notes: string[] = [];
+  const text = decodeText(
+    await readWhole(file, MAX_DOCUMENT_BYTES),
+    encoding,
+    () => notes.push(CODE_PAGE_NOTE),
   );
+  return { ...await layerOf(parseJson(text), layer), notes };
 }
 
 /** The features of a file, unless its format is a table. */
@@ -111,8 +114,8 @@ export async function openTable(
   if (format === "json" || format === "shapefile") {
     return await openFeatures(() => load(file, format, options), isOnly);
   }
-  const open = await textOpener(file, options.encoding);
+  const text = await asText(file, options.encoding);
   return format === "csv"
-    ? await openCsv(open, file.unpackedSize, options)
-    : await openNdjson(open, wanted, !options.columns);
+    ? await openCsv(text, options)
+    : await openNdjson(text.open, wanted, !options.columns);
 }

@@ -11,6 +11,7 @@ export type Json = Record<string, unknown>;
 export interface Layer {
   features: Feature[];
   crs?: Crs;
+  notes?: string[];
 }
 
 export const isObject = (value: unknown): value is Json =>

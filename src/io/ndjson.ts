@@ -9,32 +9,29 @@ import { asFeature, isObject, parseJson } from "./json.ts";
 import { MIB } from "./limits.ts";
 import { type Flaw, type Table, typeOf } from "./table.ts";
 
+function countOf(bytes: Buffer, byte: number): number {
+  let count = 0;
+  for (let at = bytes.indexOf(byte); at >= 0; at = bytes.indexOf(byte, at + 1)) count++;
+  return count;
+}
+
 async function* wholeLines(reader: Reader, size: number) {
   let line = 1;
   for await (const block of blocksOf(reader, size)) {
-    block.used = block.isLast ? block.bytes.length : block.bytes.lastIndexOf(0x0a) + 1;
+    block.used = block.bytes.lastIndexOf(0x0a) + 1;
     if (block.used === 0 && !block.isLast) continue;
     const raw = block.bytes.subarray(0, block.used);
     const bytes = asUtf8(raw);
-    const text = bytes.toString();
-    let count = text === "" || text.endsWith("\n") ? 0 : 1;
-    for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) count++;
-    yield {
-      bytes,
-      text,
-      line,
-      count,
-      done: block.done,
-      notes: bytes === raw ? [] : [CODE_PAGE_NOTE],
-    };
+    const count = countOf(bytes, 0x0a);
+    yield { bytes, line, count, done: block.done, notes: bytes === raw ? [] : [CODE_PAGE_NOTE] };
     line += count;
   }
 }
 
-function parseLines(text: string, first: number) {
+function parseLines(bytes: Buffer, first: number) {
   const [features, lines, malformed]: [Feature[], number[], Flaw[]] = [[], [], []];
   // A record separator starts each line of an RFC 8142 sequence.
-  text.replaceAll("\x1e", "").split("\n").forEach((line, i) => {
+  bytes.toString().replaceAll("\x1e", "").split("\n").forEach((line, i) => {
     if (line.trim() === "") return;
     try {
       const item = parseJson(line);
@@ -52,8 +49,8 @@ function parseLines(text: string, first: number) {
 /** Every feature of a sequence, for a reader that may not leave any out. */
 export async function readSequence(reader: Reader): Promise<Feature[]> {
   const parts: Feature[][] = [];
-  for await (const { text, line } of wholeLines(reader, MIB)) {
-    const { features, malformed } = parseLines(text, line);
+  for await (const { bytes, line } of wholeLines(reader, MIB)) {
+    const { features, malformed } = parseLines(bytes, line);
     if (malformed.length > 0) {
       throw new SyntaxError(`Line ${malformed[0].line} is ${malformed[0].reason}.`);
     }
@@ -63,13 +60,15 @@ export async function readSequence(reader: Reader): Promise<Feature[]> {
 }
 
 /** Polars' reading of the lines, if each is one flat object and no integer would be rounded. */
-function readFlat(bytes: Buffer, text: string, count: number): Map<string, Series> | undefined {
-  if (count === 0 || text[0] !== "{" || /:\s*(?:[[{]|-?\d{19})/.test(text)) return undefined;
+function readFlat(bytes: Buffer, count: number): Map<string, Series> | undefined {
+  if (count === 0 || bytes.includes(0x5b) || countOf(bytes, 0x7b) !== count) return undefined;
   try {
     const frame = pl.readJSON(bytes, { format: "lines", inferSchemaLength: count });
     const columns = frame.getColumns();
     const isFlat = columns.every((series) =>
-      /^(String|Bool|Int64|Float64|Null)$/.test(typeOf(series))
+      typeOf(series) === "Float64"
+        ? Math.max(series.max(), -series.min()) < 2 ** 53
+        : /^(String|Bool|Int64|Null)$/.test(typeOf(series))
     );
     return isFlat && frame.height === count
       ? new Map(columns.map((series) => [series.name, series]))
@@ -87,8 +86,8 @@ export async function openNdjson(
 ): Promise<Table> {
   const examples: Feature[] = [];
   const keys = new Set<string>();
-  for await (const { text, line } of wholeLines(open(), MIB)) {
-    for (const feature of parseLines(text, line).features) {
+  for await (const { bytes, line } of wholeLines(open(), MIB)) {
+    for (const feature of parseLines(bytes, line).features) {
       const known = keys.size;
       for (const key in rowOf(feature)) keys.add(key.toLowerCase());
       if (feature.geometry) keys.add("geometry");
@@ -101,7 +100,7 @@ export async function openNdjson(
   return {
     ...header,
     async *pieces(names) {
-      for await (const { bytes, text, line, count, done, notes } of wholeLines(open(), 16 * MIB)) {
+      for await (const { bytes, line, count, done, notes } of wholeLines(open(), 16 * MIB)) {
         const noteLate = (found: Iterable<string>) => {
           const late = wantsAll
             ? [...new Set(found)].filter((key) => !header.columns.includes(key))
@@ -113,14 +112,14 @@ export async function openNdjson(
             ),
           ];
         };
-        const flat = header.geometry ? undefined : readFlat(bytes, text, count);
+        const flat = header.geometry ? undefined : readFlat(bytes, count);
         if (flat) {
           const series = names.map((name) =>
             flat.get(name) ?? pl.Series(name, Array(count).fill(null), pl.Float64)
           );
           yield { series, lineOf: (row) => line + row, done, notes: noteLate(flat.keys()) };
         } else {
-          const { features, lines, malformed } = parseLines(text, line);
+          const { features, lines, malformed } = parseLines(bytes, line);
           const series = featureSeries(features, names, header.geometry);
           const found = features.values().flatMap((feature) => Object.keys(rowOf(feature)));
           yield { series, lineOf: (row) => lines[row], malformed, done, notes: noteLate(found) };

@@ -48,7 +48,7 @@ const grammar = (mark: string, groups: string) =>
   );
 const SPACES = " '’\u00a0\u2009\u202f";
 const GRAMMAR = { ".": grammar("\\.", `,${SPACES}`), ",": grammar(",", `.${SPACES}`) };
-const DECORATED = /^(\()?([+\-−]?)(?:[$€£¥]\s?)?([+\-−]?)(.*?)(?:\s?[$€£¥])?(\))?$/;
+const DECORATED = /^(\()?([+\-−]?)(?:[$€£¥]\s?)?([+\-−]?)(.*?)(-?)(?:\s?[$€£¥])?(\))?$/;
 
 export interface Parsed {
   value: number;
@@ -58,10 +58,13 @@ export interface Parsed {
 
 /** Reads trimmed `text`, which may have digit groups, a currency sign or an accountant's brackets. */
 export function parseNumber(text: string, mark: Mark): Parsed | undefined {
-  const parts = text.length <= 400 ? DECORATED.exec(text) : null;
+  if (mark === "." && /^-?\d+\.\d+$/.test(text)) return { value: Number(text), isInteger: false };
+  const parts = text.length <= 400
+    ? DECORATED.exec(text.replace(/[\uff01-\uff5e]/g, (wide) => wide.normalize("NFKC")))
+    : null;
   if (!parts) return undefined;
-  const [, open, before, after, digits, close] = parts;
-  const signs = before + after + (open ? "-" : "");
+  const [, open, before, after, digits, trailing, close] = parts;
+  const signs = before + after + trailing + (open ? "-" : "");
   if (!open !== !close || signs.length > 1) return undefined;
   const sign = signs === "" || signs === "+" ? 1 : -1;
   if (/^inf(inity)?$/i.test(digits)) return { value: sign * Infinity, isInteger: false };
@@ -77,6 +80,9 @@ export function parseNumber(text: string, mark: Mark): Parsed | undefined {
 /** The one mark under which `text` is a number, or "either" if it is a different one under each. */
 export function markOf(text: string): Mark | "either" | undefined {
   if (!/[.,]/.test(text)) return undefined;
+  // One mark that does not have three digits after it cannot be grouping them.
+  const lone = /^-?\d+([.,])(?:\d{1,2}|\d{4,})$/.exec(text);
+  if (lone) return lone[1] as Mark;
   const [dot, comma] = [parseNumber(text, "."), parseNumber(text, ",")];
   return dot && comma ? "either" : dot ? "." : comma ? "," : undefined;
 }

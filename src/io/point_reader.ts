@@ -234,13 +234,13 @@ export class PointReader {
   }
 
   /** `frames` as one table, with the notes and the malformed rows since the last. */
-  table(frames: DataFrame[]): PointTable {
+  table(frames: DataFrame[], isBatch = false): PointTable {
     const [frame, malformed, notes] = [
       this.#joiner.join(frames),
       this.#malformed,
       [...this.#rows.notes].slice(this.#notesGiven),
     ];
-    this.#joiner.keepTypes(frame);
+    if (isBatch) this.#joiner.keepTypes(frame);
     this.#malformed = { count: 0, rows: [] };
     this.#notesGiven += notes.length;
     return { frame, lng: this.#degrees[0], lat: this.#degrees[1], malformed, notes };

@@ -41,7 +41,7 @@ export async function* readBatches(
   let [frames, rows, isFirst]: [DataFrame[], number, boolean] = [[], 0, true];
   async function* flush() {
     if (isFirst) await reader.lookAhead();
-    const table = reader.table(frames);
+    const table = reader.table(frames, true);
     [frames, rows, isFirst] = [[], 0, false];
     yield { ...table, frame: table.frame.slice(0, batchRows) };
     for (let start = batchRows; start < table.frame.height; start += batchRows) {

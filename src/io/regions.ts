@@ -2,7 +2,8 @@ import { checkOptions, show } from "../check.ts";
 import { pl, type Series } from "../deps.ts";
 import type { Feature, FeatureCollection, Geometry } from "../region/geojson.ts";
 import { DegreeWatch, projectionOf } from "./crs.ts";
-import { blame } from "./errors.ts";
+import { CODE_PAGE_NOTE } from "./encoding.ts";
+import { blame, quoted } from "./errors.ts";
 import { listFiles } from "./files.ts";
 import { readLayer } from "./formats.ts";
 import { geometryParser, geometryValues, sridOf } from "./geometry.ts";
@@ -60,7 +61,8 @@ async function layerOfTable(input: Input, options: ReadRegionsOptions): Promise<
       }
     }
   }
-  return { features, crs: declared?.crs ?? sridOf(parser) };
+  const notes = [...rows.notes].filter((note) => note === CODE_PAGE_NOTE);
+  return { features, crs: declared?.crs ?? sridOf(parser), notes };
 }
 
 /** Features of plain JSON objects have their geometry in a property. */
@@ -199,12 +201,13 @@ export async function readRegions(
         const layer = await readLayer(file, options);
         const open = async () =>
           checkWanted(await openFiles([file], options, request), request.wanted);
-        parts.push(
-          await inDegrees(
-            layer ? await withGeometryProperty(layer, options) : await fromTable(open),
-            options,
-          ),
-        );
+        const read = layer
+          ? { ...layer, ...await withGeometryProperty(layer, options) }
+          : await fromTable(open);
+        parts.push(await inDegrees(read, options));
+        for (const note of read.notes ?? []) {
+          console.warn(`geoblocks: ${quoted(file.name)}: ${note}`);
+        }
       } catch (error) {
         throw blame(file.name, error, options.signal);
       }

@@ -2,7 +2,7 @@ import { type Buffer, isUtf8 } from "node:buffer";
 import type { Feature, Geometry, Position } from "../region/geojson.ts";
 import { type InputFile, readWhole } from "./bytes.ts";
 import { loadShapefile } from "./deps.ts";
-import { decodeText } from "./encoding.ts";
+import { CODE_PAGE_NOTE, decodeText } from "./encoding.ts";
 import { damaged } from "./errors.ts";
 import type { Json, Layer } from "./json.ts";
 import { MAX_WHOLE_BYTES, MIB } from "./limits.ts";
@@ -151,7 +151,12 @@ export async function readShapefile(file: InputFile, encoding: string | undefine
     return bytes && decodeText(bytes, undefined).trim() || undefined;
   };
   const [shp, dbf] = [await readWhole(file, MAX_WHOLE_BYTES), await part(".dbf", MAX_WHOLE_BYTES)];
-  if (dbf && dbf.length >= 32) encoding ??= encodingOf(dbf, await textPart(".cpg"));
+  const notes = dbf ? [] : ["There is no .dbf file, so the shapes have no properties."];
+  if (dbf && dbf.length >= 32 && !encoding) {
+    const cpg = await textPart(".cpg");
+    encoding = encodingOf(dbf, cpg);
+    if (!cpg && encoding === "windows-1252") notes.push(CODE_PAGE_NOTE);
+  }
   const { openShp, openDbf } = await loadShapefile();
   let shapes: (Geometry | null)[], rows: Json[] | undefined;
   try {
@@ -171,5 +176,5 @@ export async function readShapefile(file: InputFile, encoding: string | undefine
       ? []
       : [{ type: "Feature", properties: withPlainDates(rows?.[i] ?? {}), geometry }];
   });
-  return { features, crs: await textPart(".prj") };
+  return { features, crs: await textPart(".prj"), notes };
 }

@@ -33,10 +33,10 @@ export interface Table {
   /** Columns that the format marks as strings: they may be dates, but are not numbers. */
   strings?: Set<string>;
   separator?: string;
-  /** At least one piece. `parseAs` offers a type for a text column; it may still come as text. */
+  /** At least one piece. `parseAs` offers types for a text column, best first; text may still come. */
   pieces(
     names: string[],
-    parseAs?: (name: string) => DataType | undefined,
+    parseAs?: (name: string) => DataType[],
   ): AsyncIterable<Piece> | Iterable<Piece>;
 }
 

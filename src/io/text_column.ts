@@ -100,11 +100,13 @@ export class TextColumn {
     else if (asked === "text") this.kind = "text";
   }
 
-  /** The type as which the CSV parser may try the column. */
-  parseAs({ spelling }: Context): DataType | undefined {
-    return this.kind === "integer" || (this.kind === "number" && spelling.mark === ".")
-      ? DTYPES[this.kind]
-      : undefined;
+  /** The types as which the CSV parser may try the column. */
+  parseAs({ spelling }: Context): DataType[] {
+    if (!isNumberKind(this.kind)) return [];
+    return [
+      ...this.kind === "integer" ? [pl.Int64] : [],
+      ...spelling.mark === "." ? [pl.Float64] : [],
+    ];
   }
 
   /** Takes some values into account, and learns from them how their file spells the column. */
@@ -149,6 +151,7 @@ export class TextColumn {
       context.note(this.asText(texts.find(isCode)!));
     }
     this.kind = wider;
+    this.#learnFormat(texts, spelling);
   }
 
   /** The note for a column that `text` keeps from being of its kind. */

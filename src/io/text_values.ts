@@ -62,6 +62,7 @@ export function present(
 
 /** The kind of one trimmed value, and the value as a number. */
 export function readValue(text: string, spelling: Spelling): { kind: Kind; value: number } {
+  if (/^-?(0|[1-9]\d{0,14})$/.test(text)) return { kind: "integer", value: Number(text) };
   if (!spelling.noCodes && isCode(text)) return { kind: "text", value: NaN };
   const number = parseNumber(text, spelling.mark ?? ".") ??
     (spelling.mark ? undefined : parseNumber(text, ","));
@@ -92,7 +93,7 @@ function fromNumber(value: Expr, kind: Kind): Expr {
   return (kind === "number" ? value : value.cast(pl.Int64, false)).cast(DTYPES[kind]);
 }
 
-/** What Polars can convert with certainty; null for the rest. */
+/** What Polars can convert with certainty, dates as microseconds; null for the rest. */
 function common(text: Expr, kind: Kind, { mark, format, noCodes }: Spelling): Expr {
   if (kind === "integer") {
     const value = text.cast(pl.Int64, false);
@@ -107,15 +108,21 @@ function common(text: Expr, kind: Kind, { mark, format, noCodes }: Spelling): Ex
     const lower = text.str.toLowerCase();
     return onlyIf(lower.isIn(["true", "false"]), lower.eq(pl.lit("true")));
   }
-  if (!format) return onlyIf(text.isNull(), text).cast(DTYPES[kind], false);
+  if (!format) return onlyIf(text.isNull(), text).cast(pl.Float64, false);
   // The public strptime ignores text round the date, and is five times slower for it. The
   // arguments are the format, unit, zone, strict, exact and cache.
   const binding = text as unknown as { _expr: { strToDatetime(...args: unknown[]): unknown } };
   const wrap = pl.Expr as unknown as (inner: unknown) => Expr;
-  const micros = wrap(binding._expr.strToDatetime(format, undefined, undefined, false, true, false))
-    .cast(pl.Int64);
+  return wrap(binding._expr.strToDatetime(format, undefined, undefined, false, true, false)).cast(
+    pl.Int64,
+  );
+}
+
+function convertAll(text: Series, kind: Kind, spelling: Spelling): Series {
+  const values = evaluate(text, common(VALUE, kind, spelling));
+  if (!isDateKind(kind)) return values;
   // %Y also takes two digits, as a year of the first century.
-  return fromNumber(onlyIf(micros.gt(YEAR_1000), micros), kind);
+  return evaluate(values, fromNumber(onlyIf(VALUE.gt(YEAR_1000), VALUE), kind));
 }
 
 export interface Converted {
@@ -133,7 +140,7 @@ export function convertCommon(
   nullValues: readonly string[] = [],
 ): Converted {
   if (kind !== "empty") {
-    const series = evaluate(text, common(VALUE, kind, spelling));
+    const series = convertAll(text, kind, spelling);
     if (series.nullCount() === text.nullCount()) return { series, rows: [], texts: [] };
   }
   const trimmed = VALUE.str.strip();
@@ -142,7 +149,7 @@ export function convertCommon(
     ...nullValues.map((value) => value.toLowerCase()),
   ]);
   const kept = evaluate(text, onlyIf(isMissing.not(), trimmed));
-  const series = evaluate(kept, common(VALUE, kind, kind === "empty" ? {} : spelling));
+  const series = convertAll(kept, kind, kind === "empty" ? {} : spelling);
   const left = pl.DataFrame([kept, series.alias("converted")]).withRowIndex("row")
     .filter(VALUE.isNotNull().and(pl.col("converted").isNull()));
   return {

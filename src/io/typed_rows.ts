@@ -161,7 +161,7 @@ export class TypedRows {
     const ownNames = held.map((name) => input.names.get(name)!);
     const parseAs = (own: string) => {
       const name = held[ownNames.indexOf(own)];
-      return this.#columns.get(name)?.parseAs(contexts.get(name)!);
+      return this.#columns.get(name)?.parseAs(contexts.get(name)!) ?? [];
     };
     for await (const piece of input.table.pieces(ownNames, parseAs)) {
       this.#options.signal?.throwIfAborted();
