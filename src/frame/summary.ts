@@ -23,13 +23,13 @@ export function formatBytes(bytes: number): string {
 }
 
 /** A distance in the unit that suits it. */
-export function formatMetres(metres: number): string {
+export function formatMetres(metres: number, digits = 3): string {
   const [value, unit] = metres >= 1000
     ? [metres / 1000, "km"]
     : metres >= 1
     ? [metres, "m"]
     : [metres * 100, "cm"];
-  return `${formatCount(Number(value.toPrecision(3)))} ${unit}`;
+  return `${formatCount(Number(value.toPrecision(digits)))} ${unit}`;
 }
 
 /** The summary for `console.log`. */

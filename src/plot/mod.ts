@@ -1,1 +1,10 @@
-export {};
+export { choropleth, type ChoroplethOptions } from "./choropleth.ts";
+export type { ColorOptions } from "./color.ts";
+export { coveringMap, type CoveringMapOptions } from "./covering_map.ts";
+export { errorByLevel, type ErrorByLevelOptions } from "./error_by_level.ts";
+export type { Figure, PNGOptions } from "./figure.ts";
+export { heatmap, type HeatmapOptions } from "./heatmap.ts";
+export type { LevelOptions } from "./levels.ts";
+export type { MapOptions } from "./map.ts";
+export type { FigureOptions, ScaleOptions } from "./page.ts";
+export type { ScaleType } from "./scale.ts";

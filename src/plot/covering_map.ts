@@ -1,0 +1,126 @@
+import type { QueryOptions } from "../block/block.ts";
+import { checkLevel, meanEdge } from "../cells/levels.ts";
+import { blockData, type GeoBlock } from "../frame/geoblock.ts";
+import { formatCount, formatMetres } from "../frame/summary.ts";
+import { Circle } from "../region/circle.ts";
+import { cover, type Covering } from "../region/cover.ts";
+import { type Region, resolve } from "../region/prepare.ts";
+import { isS2Region } from "../region/s2_region.ts";
+import { NOTHING, OUTSIDE, type Shape } from "../region/shape.ts";
+import type { Figure } from "./figure.ts";
+import { swatchRow } from "./legend.ts";
+import { MAP_OPTIONS, MapFrame, type MapOptions } from "./map.ts";
+import { Page } from "./page.ts";
+import { shapeMark } from "./path.ts";
+import { cellPolygon, type Line, outlineOf, polygonsOf, viewOf } from "./shapes.ts";
+import { clipText, text } from "./svg.ts";
+
+/** Which covering to draw, and how. */
+export interface CoveringMapOptions extends MapOptions, QueryOptions {
+  /** The level of the boundary cells. Default: the block's. */
+  level?: number;
+}
+
+const OPTIONS = ["mode", "level", "edges", "longEdges", ...MAP_OPTIONS];
+
+/** Cells under this many pixels would only thicken the outline, so a coarser level is drawn. */
+const SMALLEST = 2.5;
+
+/** The shape, but for cells far out of view, so that a zoomed map of a vast region is quick. */
+function nearView(shape: Shape, { camera, metres }: MapFrame): Shape {
+  const middle = camera.invert(camera.width / 2, camera.height / 2);
+  const radius = metres * Math.hypot(camera.width, camera.height);
+  if (!middle || radius > 2e6) return shape;
+  const view = new Circle(middle[0], middle[1], radius);
+  return {
+    bounds: shape.bounds,
+    contains: (lng, lat) => shape.contains(lng, lat),
+    slack: shape.slack?.bind(shape),
+    classify: (cursor, final) =>
+      view.classify(cursor) === OUTSIDE ? OUTSIDE : shape.classify(cursor, final),
+  };
+}
+
+function cellPolygons({ hi, lo, level, inner }: Covering, wanted?: boolean): Line[][] {
+  return hi.flatMap((word, k) =>
+    (wanted ?? inner[k]) === inner[k] ? [cellPolygon(word, lo[k], level[k])] : []
+  );
+}
+
+/**
+ * A map of a region's outline over the cells that stand for it: inner ones, whose points are surely
+ * in the region, and boundary ones, which make the error. Its `data` is `block.covering(region)`.
+ *
+ * @example
+ * ```ts
+ * import { build, coveringMap, extract, pl } from "../../mod.ts";
+ *
+ * const block = build(await extract(pl.DataFrame({ lng: [13.4], lat: [52.5] })), { level: 16 });
+ * console.log(coveringMap(block, { center: [13.4, 52.5], radius: 900 }).data);
+ * ```
+ */
+export function coveringMap(
+  block: GeoBlock,
+  region: Region,
+  options: CoveringMapOptions = {},
+): Figure {
+  blockData(block, "coveringMap");
+  const page = new Page("coveringMap", options, OPTIONS, "light"), { theme } = page;
+  const { mode = "cover", level = block.level, edges, longEdges } = options;
+  const coarse = checkLevel(level) === block.level ? block : block.coarsen(level);
+  const query = { mode, edges, longEdges }, resolved = resolve(region, query);
+  const { count, count_lower, count_upper } = coarse.select(region, {}, query);
+  const { shape } = resolved;
+  if (shape === NOTHING) throw new TypeError("The region is empty, so it has no covering to draw.");
+
+  const view = () => {
+    let polygons = polygonsOf(resolved);
+    // An s2js region tells only which cells it meets.
+    for (let finest = 0; isS2Region(Object(resolved.source)) && finest <= level; finest++) {
+      polygons = cellPolygons(cover(shape, finest, "cover"));
+      if (polygons.length > 100) break;
+    }
+    return { bounds: viewOf(polygons, 0.03, 1.6 * meanEdge(level)) };
+  };
+  const frame = new MapFrame(page, options, view, true, 2);
+  let drawn = level;
+  while (drawn > 0 && meanEdge(drawn) < SMALLEST * frame.metres) drawn--;
+  const cells = cover(nearView(shape, frame), drawn, mode === "exact" ? "cover" : mode);
+
+  const [inner, boundary] = theme.dark ? ["#2f6db3", "#d98324"] : ["#a6cbee", "#f9bd74"];
+  const gap = Math.min(0.8, meanEdge(drawn) / frame.metres / 12);
+  const layer = (wanted: boolean, fill: string, ariaLabel: string): unknown =>
+    shapeMark([{ type: "MultiPolygon", coordinates: cellPolygons(cells, wanted) }], {
+      ariaLabel,
+      fill,
+      stroke: theme.background,
+      strokeWidth: gap,
+    });
+  const outline = shapeMark([outlineOf(resolved, frame.step)], {
+    ariaLabel: "outline",
+    stroke: theme.ink,
+    strokeWidth: gap < 0.5 ? 0.7 : 1.3,
+  });
+  const points = (count: number): string => `${formatCount(count)} point${count === 1 ? "" : "s"}`;
+  const heading = `${mode[0].toUpperCase()}${mode.slice(1)} mode: ${points(count)}`;
+  return frame.finish({
+    marks: [layer(true, inner, "inner cells"), layer(false, boundary, "boundary cells"), outline],
+    legend: (width) =>
+      text(clipText(heading, width, 12), 0, 19, { "font-size": 12, "font-weight": 600 }) +
+      swatchRow(
+        [{ color: inner, label: "Inner cells" }, { color: boundary, label: "Boundary cells" }]
+          .slice(0, mode === "inner" ? 1 : 2),
+        0,
+        26,
+      ),
+    notes: [
+      `Level ${level} cells, about ${formatMetres(meanEdge(level), 2)} across` +
+      (drawn < level ? `, drawn at level ${drawn}` : ""),
+      count_lower === count_upper
+        ? `The region holds exactly ${points(count_upper)}`
+        : `The region holds ${formatCount(count_lower)} to ${points(count_upper)}`,
+    ],
+    summary: `Covering. ${heading}`,
+    data: () => coarse.covering(region, query),
+  });
+}

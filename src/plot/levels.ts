@@ -1,0 +1,111 @@
+// The measurements behind `errorByLevel`.
+import type { Aggregates } from "../block/column.ts";
+import { RADIANS } from "../cells/geometry.ts";
+import { checkLevel, MAX_LEVEL, meanEdge } from "../cells/levels.ts";
+import { oneOf, show } from "../check.ts";
+import type { Expr } from "../deps.ts";
+import { build } from "../frame/build.ts";
+import { blockData, type GeoBlock } from "../frame/geoblock.ts";
+import type { Points } from "../frame/points.ts";
+import type { Regions } from "../frame/queries.ts";
+import { type Mode, MODES } from "../region/cover.ts";
+import type { EdgeOptions } from "../region/parse.ts";
+import { DEGREE } from "./projection.ts";
+import { defaultView } from "./view.ts";
+
+/** What to measure. */
+export interface LevelOptions extends EdgeOptions {
+  /** The levels to try. Default: 13 to 21 for a city, shifted for smaller and larger areas. */
+  levels?: readonly number[];
+  /** The modes to try. Default: all four. */
+  modes?: readonly Mode[];
+  /** What the timed queries ask for beside counts. */
+  aggregates?: Aggregates;
+  /** The blocks' columns, as in `build`. */
+  columns?: readonly string[];
+  /** The blocks' filter, as in `build`. */
+  filter?: Expr;
+}
+
+/** A row of the result. */
+export interface Measurement {
+  level: number;
+  mode: Mode;
+  error: number;
+  query_ms: number;
+  block_bytes: number;
+  cells: number;
+  cell_metres: number;
+  max_error_metres: number;
+}
+
+/** Metres across a city, and the factor either way within which an area still counts as one. */
+const CITY = 25_000, CITY_RANGE = 6;
+
+function usualLevels(block: GeoBlock): number[] {
+  const { table, bounds } = blockData(block, "errorByLevel").core.parts;
+  const [west, south, east, north] = defaultView(table, bounds);
+  const wide = (east - west) * Math.cos((south + north) / 2 * RADIANS);
+  const halvings = Math.log2(CITY / (Math.max(wide, north - south) * DEGREE));
+  const shift = Math.abs(halvings) <= Math.log2(CITY_RANGE) ? 0 : Math.round(halvings);
+  const first = Math.min(Math.max(13 + shift, 0), MAX_LEVEL - 8);
+  return Array.from({ length: 9 }, (_, k) => first + k);
+}
+
+function distinct<T>(name: string, list: readonly T[], check: (value: T) => T): T[] {
+  if (Array.isArray(list) && list.length > 0) return [...new Set(list.map((one) => check(one)))];
+  throw new TypeError(`${name} must be a list of at least one; got ${show(list)}.`);
+}
+
+/** The median of up to five runs: fewer once they have taken a tenth of a second. */
+function timed<T>(work: () => T): [T, number] {
+  const times: number[] = [], start = performance.now();
+  for (;;) {
+    const before = performance.now(), result = work();
+    times.push(performance.now() - before);
+    if (times.length === 5 || performance.now() - start > 100) {
+      return [result, times.sort((a, b) => a - b)[(times.length - 1) >> 1]];
+    }
+  }
+}
+
+/** Builds a block at each level and queries it in each mode, one block at a time. */
+export function measureLevels(
+  points: Points,
+  regions: Regions,
+  options: LevelOptions,
+): Measurement[] {
+  const { aggregates = {}, columns, filter, edges, longEdges } = options;
+  const modes = distinct("modes", options.modes ?? MODES, (mode) => oneOf("mode", mode, MODES));
+  const given = options.levels === undefined
+    ? undefined
+    : distinct("levels", options.levels, checkLevel).sort((a, b) => a - b);
+  const countsOf = (block: GeoBlock, mode: Mode, wanted: Aggregates): number[] =>
+    block.aggregate(regions, wanted, { mode, edges, longEdges }).getColumn("count")
+      .toArray() as number[];
+
+  const reference = build(points, { columns: [], filter, cache: 0 });
+  const exact = countsOf(reference, "exact", {}), total = exact.reduce((sum, n) => sum + n, 0);
+  if (total === 0) {
+    throw new RangeError(
+      "No point lies in any of the regions, so there is no relative error. " +
+        "Check that the points and the regions are of the same area.",
+    );
+  }
+  return (given ?? usualLevels(reference)).flatMap((level) => {
+    const block = build(points, { level, columns, filter, cache: 0 });
+    return modes.map((mode) => {
+      const [counts, query_ms] = timed(() => countsOf(block, mode, aggregates));
+      return {
+        level,
+        mode,
+        error: counts.reduce((sum, count, k) => sum + Math.abs(count - exact[k]), 0) / total,
+        query_ms,
+        block_bytes: block.byteLength,
+        cells: block.cellCount,
+        cell_metres: meanEdge(level),
+        max_error_metres: block.maxError,
+      };
+    });
+  });
+}

@@ -1,0 +1,73 @@
+// Plot's geo mark with shorter paths: borders of 100,000 vertices would take megabytes.
+import { loadPlot, loadSimplify } from "./deps.ts";
+import type { Drawn, Line } from "./shapes.ts";
+
+/** The receiver of geometry in d3-geo. */
+interface Stream {
+  point(x: number, y: number): void;
+  lineStart(): void;
+  lineEnd(): void;
+  polygonStart(): void;
+  polygonEnd(): void;
+  sphere?(): void;
+}
+
+/** A projection as Plot hands it out. */
+export interface Projection {
+  stream(sink: Partial<Stream>): Stream;
+  invert?(position: number[]): number[] | null | undefined;
+}
+
+/** Pixels: the most that a path strays from its shape. */
+const TOLERANCE = 0.25;
+
+function pathData(geometry: Drawn, projection: Projection): string {
+  let data = "", points: { x: number; y: number }[] = [], closed = false;
+  const stream = projection.stream({
+    point: (x, y) => void points.push({ x, y }),
+    lineStart: () => void (points = []),
+    polygonStart: () => void (closed = true),
+    polygonEnd: () => void (closed = false),
+    lineEnd() {
+      let x = 0, y = 0;
+      (points.length > 5 ? loadSimplify()(points, TOLERANCE) : points).forEach((point, k) => {
+        const dx = Math.round(10 * point.x) - x, dy = Math.round(10 * point.y) - y;
+        data += `${k === 0 ? "M" : k === 1 ? "l" : " "}${dx / 10} ${dy / 10}`;
+        x += dx;
+        y += dy;
+      });
+      if (closed && points.length > 0) data += "z";
+    },
+  });
+  const send = (line: Line, length: number): void => {
+    stream.lineStart();
+    for (let k = 0; k < length; k++) stream.point(line[k][0], line[k][1]);
+    stream.lineEnd();
+  };
+  if (geometry.type === "Sphere") stream.sphere!();
+  else if (geometry.type === "MultiLineString") {
+    for (const line of geometry.coordinates) send(line, line.length);
+  } else {
+    for (const rings of geometry.coordinates) {
+      stream.polygonStart();
+      for (const ring of rings) send(ring, ring.length - 1);
+      stream.polygonEnd();
+    }
+  }
+  return data.replace(/ -/g, "-").replace(/(?<!\d)0\./g, ".");
+}
+
+/** `Plot.geo` of the shapes. Colours among `options` are used as they are. */
+export function shapeMark(shapes: readonly Drawn[], options: object): unknown {
+  return loadPlot().geo(shapes, {
+    strokeLinejoin: "round",
+    ...options,
+    render(index, scales, values, dimensions, context, next) {
+      const path = Object.assign(
+        (geometry: Drawn) => pathData(geometry, context.projection as never),
+        { pointRadius: () => path },
+      );
+      return next!(index, scales, values, dimensions, { ...context, path: () => path } as never);
+    },
+  });
+}

@@ -1,0 +1,159 @@
+// Regions and cells as the geometry that Plot draws. Its projections take edges as great circles and
+// a ring's inside as what lies to its right, so edges get more vertices and rings are turned.
+import { type Bounds, cellPoint, DEGREES, RADIANS, wrapLongitude } from "../cells/geometry.ts";
+import { EARTH_RADIUS } from "../cells/levels.ts";
+import { Circle } from "../region/circle.ts";
+import { FROM, NODE, TO } from "../region/edge_tree.ts";
+import { Polygons } from "../region/polygons.ts";
+import type { Resolved } from "../region/prepare.ts";
+import { padBounds, shortestSpan, WORLD } from "./view.ts";
+
+/** Positions. A ring's last is joined to its first. */
+export type Line = number[][];
+
+/** What `shapeMark` draws. */
+export type Drawn =
+  | { type: "MultiPolygon"; coordinates: Line[][] }
+  | { type: "MultiLineString"; coordinates: Line[] }
+  | { type: "Sphere" };
+
+function circleRing([lng, lat]: number[], radius: number): Line {
+  const angle = Math.min(radius / EARTH_RADIUS, Math.PI - 1e-3), sin = Math.sin(lat * RADIANS);
+  const cos = Math.cos(lat * RADIANS), [out, up] = [Math.sin(angle), Math.cos(angle)];
+  return Array.from({ length: 361 }, (_, k) => {
+    const north = out * Math.cos(k * RADIANS), east = out * Math.sin(k * RADIANS);
+    const x = up * cos - north * sin, z = up * sin + north * cos;
+    return [lng + Math.atan2(east, x) * DEGREES, Math.atan2(z, Math.hypot(x, east)) * DEGREES];
+  });
+}
+
+/** A region's polygons as queries see them, with closed rings. An s2js region has none. */
+export function polygonsOf({ shape, source }: Resolved): Line[][] {
+  if (shape instanceof Circle) {
+    const { center, radius } = source as { center: number[]; radius: number };
+    return [[circleRing(center, radius)]];
+  }
+  if (!(shape instanceof Polygons)) return [];
+  const { rings, nodes, points } = shape.tree, polygons: Line[][] = [];
+  for (const { node, hole } of rings) {
+    const ring: Line = [];
+    let west = Infinity;
+    for (let k = nodes[NODE * node + FROM]; k <= nodes[NODE * node + TO]; k++) {
+      ring.push([points[2 * k], points[2 * k + 1]]);
+      west = Math.min(west, points[2 * k]);
+    }
+    // A ring that reaches the antimeridian is repeated on its other side.
+    if (west < -180 || west >= 180) continue;
+    if (hole) polygons.at(-1)?.push(ring);
+    else polygons.push([ring]);
+  }
+  return polygons;
+}
+
+/** The box round polygons, with a little room. */
+export function viewOf(polygons: readonly Line[][], share: number, metres = 1): Bounds {
+  let south = Infinity, north = -Infinity;
+  const spans = polygons.map(([shell]) => {
+    let west = Infinity, east = -Infinity;
+    for (const [lng, lat] of shell) {
+      [west, east] = [Math.min(west, lng), Math.max(east, lng)];
+      [south, north] = [Math.min(south, lat), Math.max(north, lat)];
+    }
+    return [west, east];
+  });
+  if (spans.length === 0) return WORLD;
+  const [west, east] = shortestSpan(spans);
+  return padBounds([west, south, east, north], share, metres);
+}
+
+/** The line with no edge longer than `step` degrees, so that it runs straight in degrees. */
+function densify(line: Line, step: number): Line {
+  const out = line.slice(0, 1);
+  for (let k = 1; k < line.length; k++) {
+    const from = line[k - 1], dx = line[k][0] - from[0], dy = line[k][1] - from[1];
+    const parts = Math.min(Math.ceil(Math.max(Math.abs(dx), Math.abs(dy)) / step), 2000);
+    for (let n = 1; n < parts; n++) out.push([from[0] + dx * n / parts, from[1] + dy * n / parts]);
+    out.push(line[k]);
+  }
+  return out;
+}
+
+/** Twice the ring's area on the unit sphere; above 0 if it runs clockwise. */
+function clockwiseArea(ring: Line): number {
+  const base = Math.sin(ring[0][1] * RADIANS);
+  let sum = 0;
+  for (let k = 1, before = 0; k < ring.length; k++) {
+    const height = Math.sin(ring[k][1] * RADIANS) - base;
+    sum += (ring[k][0] - ring[k - 1][0]) * RADIANS * (before + height);
+    before = height;
+  }
+  return sum;
+}
+
+const stepFor = ({ rule }: Resolved, step: number): number => rule === "geodesic" ? Infinity : step;
+
+/** The area of a region. `step` is the degrees over which an edge may be taken as straight. */
+export function areaOf(region: Resolved, step: number, polygons = polygonsOf(region)): Drawn {
+  if (region.shape instanceof Circle) return { type: "MultiPolygon", coordinates: polygons };
+  const coordinates = polygons.map((rings) =>
+    rings.map((given, k) => {
+      // Just short of a pole, where a projection could not tell a ring's inside.
+      const ring = densify(given, stepFor(region, step)).map((position) =>
+        Math.abs(position[1]) > 89.99 ? [position[0], Math.sign(position[1]) * 89.99] : position
+      );
+      return clockwiseArea(ring) > 0 === (k === 0) ? ring : ring.reverse();
+    })
+  );
+  return { type: "MultiPolygon", coordinates };
+}
+
+/** The outline of a region, without the cuts along a pole or the antimeridian that are inside it. */
+export function outlineOf(region: Resolved, step: number): Drawn {
+  const { shape } = region, coordinates: Line[] = [];
+  const isCut = ([x0, y0]: number[], [x1, y1]: number[]): boolean =>
+    (y0 === y1 && Math.abs(y0) === 90) ||
+    (x0 === x1 && (Math.abs(x0) === 180 || Math.max(Math.abs(y0), Math.abs(y1)) === 90) &&
+      [-1e-7, 1e-7].every((nudge) => shape.contains(wrapLongitude(x0 + nudge), (y0 + y1) / 2)));
+  for (const ring of polygonsOf(region).flat()) {
+    for (let from = 0, k = 1; k <= ring.length; k++) {
+      if (k < ring.length && !isCut(ring[k - 1], ring[k])) continue;
+      const line = ring.slice(from, k);
+      if (line.length > 1) {
+        coordinates.push(shape instanceof Circle ? line : densify(line, stepFor(region, step)));
+      }
+      from = k;
+    }
+  }
+  return { type: "MultiLineString", coordinates };
+}
+
+/** Meridians and parallels, 30° apart. */
+export function graticule(): Line[] {
+  const meridians = Array.from(
+    { length: 12 },
+    (_, k) => [-90, 90].map((lat) => [30 * k - 180, lat]),
+  );
+  const parallels = [-60, -30, 0, 30, 60].map((lat) => [[-180, lat], [180, lat]]);
+  return [...meridians, ...parallels].map((line) => densify(line, 3));
+}
+
+const corner = new Float64Array(2);
+
+/** The polygon of a cell. Large ones get vertices along their sides. */
+export function cellPolygon(hi: number, lo: number, level: number): Line[] {
+  const parts = 2 ** Math.max(0, 6 - level), ring: Line = [];
+  for (let k = 0; k <= 4 * parts; k++) {
+    const along = k % parts / parts, side = Math.floor(k / parts) % 4;
+    cellPoint(
+      hi,
+      lo,
+      level,
+      [0, along, 1, 1 - along][side],
+      [along, 1, 1 - along, 0][side],
+      corner,
+      0,
+    );
+    ring.push([corner[0], corner[1]]);
+  }
+  return [ring];
+}
