@@ -8,7 +8,8 @@ import { type CacheOptions, QueryCache, type Route } from "./cache.ts";
 import { type Column, type Request, type Value, valueOf } from "./column.ts";
 import { addBoundaryPoints } from "./exact.ts";
 import { type Plan, planQuery } from "./plan.ts";
-import { type CellTable, type Segment, totalsOf } from "./table.ts";
+import type { Segment } from "./segment.ts";
+import { type CellTable, totalsOf } from "./table.ts";
 
 /** How a region is matched to cells. */
 export interface QueryOptions extends EdgeOptions {

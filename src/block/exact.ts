@@ -2,7 +2,8 @@
 import { cellRange } from "../cells/id.ts";
 import { BATCH, type Shape } from "../region/shape.ts";
 import { addValues, SLOTS } from "./aggregate.ts";
-import type { CellTable, Segment } from "./table.ts";
+import { rowsOf, type Segment } from "./segment.ts";
+import type { CellTable } from "./table.ts";
 
 const lng = new Float64Array(BATCH), lat = new Float64Array(BATCH), inside = new Uint8Array(BATCH);
 /** Points found inside and not yet added up. */
@@ -23,6 +24,7 @@ export function addBoundaryPoints(
 ): number {
   let total = 0;
   for (const segment of segments) {
+    const rows = rowsOf(segment);
     let pending = 0, to = 0;
     const flush = (): void => {
       columns.forEach((column, slot) =>
@@ -36,7 +38,7 @@ export function addBoundaryPoints(
       if (segments.length === 1) to = table.offsets[cell + 1];
       else {
         const { hi, lo } = table.first;
-        [from, to] = cellRange(segment.keys, hi[cell], lo[cell], table.level, to, segment.rows);
+        [from, to] = cellRange(segment.keys, hi[cell], lo[cell], table.level, to, rows);
       }
       for (; from < to; from += BATCH) {
         if (pending + BATCH > found.length) flush();
@@ -56,7 +58,7 @@ function testBatch(
   count: number,
   pending: number,
 ): number {
-  const { rows, lng: allLng, lat: allLat } = segment, base = pending;
+  const { lng: allLng, lat: allLat } = segment, rows = segment.selection?.rows, base = pending;
   for (let k = 0; k < count; k++) {
     const row = found[base + k] = rows === undefined ? from + k : rows[from + k];
     lng[k] = allLng[row];

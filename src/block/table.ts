@@ -1,16 +1,6 @@
 // The cell aggregates of a block, and the ways to make them.
-import type { Bounds } from "../cells/geometry.ts";
 import { allocateKeys, commonLevel, hiMask, type Keys, loMask } from "../cells/id.ts";
-import {
-  addRange,
-  addValues,
-  COUNT,
-  emptyAggregates,
-  MAX,
-  MIN,
-  SLOTS,
-  sumOf,
-} from "./aggregate.ts";
+import { addRange, COUNT, emptyAggregates, MAX, MIN, SLOTS, sumOf } from "./aggregate.ts";
 
 /** One entry per cell that holds a point, in key order. It never changes once made. */
 export interface CellTable {
@@ -24,21 +14,6 @@ export interface CellTable {
   offsets: Float64Array;
   /** For each column, `SLOTS` doubles per cell. */
   aggregates: Float64Array[];
-}
-
-/** Points in key order. NaN stands for a missing value. */
-export interface SortedPoints {
-  keys: Keys;
-  lng: Float64Array;
-  lat: Float64Array;
-}
-
-/** The points behind a block, or behind one batch of it. */
-export interface Segment extends SortedPoints {
-  /** In the order of the block's columns. */
-  values: Float64Array[];
-  /** The points that passed the filter, if there was one. A lone segment's offsets index this. */
-  rows: Uint32Array | undefined;
 }
 
 /** A table of `length` cells with no values yet. */
@@ -58,66 +33,31 @@ export function tableBytes({ length, aggregates }: CellTable): number {
   return length * (24 + 8 * SLOTS * aggregates.length);
 }
 
-function copyKey(from: Keys, at: number, to: Keys, cell: number): void {
+/** Copies the key at `at` to place `cell`. */
+export function copyKey(from: Keys, at: number, to: Keys, cell: number): void {
   to.hi[cell] = from.hi[at];
   to.lo[cell] = from.lo[at];
 }
 
-/** Where each cell at `level` starts among the keys (or `rows` of them), and the last one ends. */
-export function cellStarts({ hi, lo }: Keys, level: number, rows?: Uint32Array): Uint32Array {
-  const length = (rows ?? hi).length, high = hiMask(level), low = loMask(level);
-  let starts = new Uint32Array(1024), count = 0;
-  for (let k = 0; k < length;) {
-    if (count + 1 === starts.length) {
-      const grown = new Uint32Array(Math.min(4 * starts.length, length + 1));
-      grown.set(starts);
-      starts = grown;
-    }
+/** Where each cell at `level` starts among the keys, and the last one ends. */
+export function cellStarts({ hi, lo }: Keys, level: number): Uint32Array {
+  const { length } = hi, high = hiMask(level), low = loMask(level);
+  // Pages that are never written cost nothing.
+  const starts = new Uint32Array(length + 1);
+  let count = 0;
+  for (let k = 0; k < length; k++) {
     starts[count++] = k;
-    const at = rows ? rows[k] : k, cellHi = hi[at], cellLo = lo[at];
+    const cellHi = hi[k] | 0, cellLo = lo[k] | 0;
     // Gallop to the cell's end, so that a full cell costs a few reads.
     for (let step = 1, growing = true; step > 0; step = growing ? 2 * step : step >>> 1) {
-      const next = k + step < length ? rows ? rows[k + step] : k + step : -1;
-      if (next >= 0 && (((hi[next] ^ cellHi) & high) | ((lo[next] ^ cellLo) & low)) === 0) {
-        k += step;
+      const next = k + step;
+      if (next < length && (((hi[next] ^ cellHi) & high) | ((lo[next] ^ cellLo) & low)) === 0) {
+        k = next;
       } else growing = false;
     }
-    k++;
   }
   starts[count] = length;
   return starts.subarray(0, count + 1);
-}
-
-/** Aggregates sorted points in one pass over each column. */
-export function buildTable({ keys, values, rows }: Segment, level: number): CellTable {
-  const starts = cellStarts(keys, level, rows);
-  const table = allocateTable(level, starts.length - 1, values.length);
-  table.offsets.set(starts);
-  for (let cell = 0; cell < table.length; cell++) {
-    const from = starts[cell], to = starts[cell + 1] - 1;
-    copyKey(keys, rows ? rows[from] : from, table.first, cell);
-    copyKey(keys, rows ? rows[to] : to, table.last, cell);
-  }
-  table.aggregates.forEach((out, column) => {
-    for (let cell = 0; cell < table.length; cell++) {
-      addValues(out, SLOTS * cell, values[column], rows, starts[cell], starts[cell + 1]);
-    }
-  });
-  return table;
-}
-
-/** The box round a segment's points, if it has any. */
-export function segmentBounds({ lng, lat, rows }: Segment): Bounds | undefined {
-  const length = (rows ?? lng).length;
-  let west = Infinity, south = Infinity, east = -Infinity, north = -Infinity;
-  for (let k = 0; k < length; k++) {
-    const at = rows === undefined ? k : rows[k], x = lng[at], y = lat[at];
-    if (x < west) west = x;
-    if (x > east) east = x;
-    if (y < south) south = y;
-    if (y > north) north = y;
-  }
-  return length === 0 ? undefined : [west, south, east, north];
 }
 
 /** The table at a coarser level, from the aggregates alone. */

@@ -33,7 +33,7 @@ export function commonLevel(hi: number, lo: number, otherHi: number, otherLo: nu
 }
 
 /** The first index in [from, to) whose key is not below (hi, lo), read through `rows` if given. */
-function lowerBound(
+export function lowerBound(
   keys: Keys,
   hi: number,
   lo: number,

@@ -3,9 +3,19 @@
 
 /** The loops that turn positions into keys and back. */
 export interface Keyer {
-  /** Writes the leaf key of a position in degrees to `hi[at]` and `lo[at]`, bit-equal to s2js. */
-  leafKey(lng: number, lat: number, hi: Uint32Array, lo: Uint32Array, at: number): void;
-  /** The same from a face and leaf coordinates in [0, 2^30). */
+  /**
+   * Writes the leaf keys of the positions [from, to), in degrees, to the same places of `hi` and
+   * `lo`, bit-equal to s2js. A position that is not on the globe gets some key.
+   */
+  leafKeys(
+    lng: Float64Array,
+    lat: Float64Array,
+    from: number,
+    to: number,
+    hi: Uint32Array,
+    lo: Uint32Array,
+  ): void;
+  /** Writes the key from a face and leaf coordinates in [0, 2^30). */
   fromFaceIJ(
     face: number,
     i: number,
@@ -62,17 +72,16 @@ export function createKeyer(): Keyer {
     at: number,
   ): void {
     // The two zero levels above bit 29 swap the axes twice, which changes nothing.
-    let bits = face & 1, word = 0;
-    for (let shift = 28; shift >= 16; shift -= 4) {
-      bits = toPosition[(((i >> shift) & 15) << 6) | (((j >> shift) & 15) << 2) | (bits & 3)];
-      word = (word << 8) | (bits >> 2);
-    }
-    hi[at] = (face << 28) | word;
-    for (let shift = 12; shift >= 0; shift -= 4) {
-      bits = toPosition[(((i >> shift) & 15) << 6) | (((j >> shift) & 15) << 2) | (bits & 3)];
-      word = (word << 8) | (bits >> 2);
-    }
-    lo[at] = word;
+    const a = toPosition[((i >> 22) & 0x3c0) | ((j >> 26) & 0x3c) | (face & 1)];
+    const b = toPosition[((i >> 18) & 0x3c0) | ((j >> 22) & 0x3c) | (a & 3)];
+    const c = toPosition[((i >> 14) & 0x3c0) | ((j >> 18) & 0x3c) | (b & 3)];
+    const d = toPosition[((i >> 10) & 0x3c0) | ((j >> 14) & 0x3c) | (c & 3)];
+    const e = toPosition[((i >> 6) & 0x3c0) | ((j >> 10) & 0x3c) | (d & 3)];
+    const f = toPosition[((i >> 2) & 0x3c0) | ((j >> 6) & 0x3c) | (e & 3)];
+    const g = toPosition[((i << 2) & 0x3c0) | ((j >> 2) & 0x3c) | (f & 3)];
+    const h = toPosition[((i << 6) & 0x3c0) | ((j << 2) & 0x3c) | (g & 3)];
+    hi[at] = (face << 28) | (a >> 2 << 24) | (b >> 2 << 16) | (c >> 2 << 8) | (d >> 2);
+    lo[at] = (e >> 2 << 24) | (f >> 2 << 16) | (g >> 2 << 8) | (h >> 2);
   }
 
   function toIJ(hi: number, lo: number, out: Int32Array): void {
@@ -87,61 +96,91 @@ export function createKeyer(): Keyer {
     out[1] = j;
   }
 
-  // Holds the direction between the two steps below; as arguments the doubles would be boxed.
-  const xyz = new Float64Array(3);
+  // Keys are made a block at a time, in three short loops. In one long loop each point would wait
+  // for its own division, roots and look-ups; in short ones the processor overlaps many points.
+  const BLOCK = 256;
+  const xyz = new Float64Array(3 * BLOCK), fij = new Int32Array(3 * BLOCK);
 
-  /** Keys `xyz` unless it is within `margin` leaves of a leaf's edge. */
-  function project(margin: boolean, hi: Uint32Array, lo: Uint32Array, at: number): boolean {
-    const x = xyz[0], y = xyz[1], z = xyz[2];
-    const ax = Math.abs(x), ay = Math.abs(y), az = Math.abs(z);
-    let face: number, u: number, v: number;
-    if (ax > ay && ax > az) {
-      face = x < 0 ? 3 : 0;
-      u = (x < 0 ? z : y) / x;
-      v = (x < 0 ? y : z) / x;
-    } else if (ay >= ax && ay > az) {
-      face = y < 0 ? 4 : 1;
-      u = (y < 0 ? z : -x) / y;
-      v = (y < 0 ? -x : z) / y;
-    } else {
-      face = z < 0 ? 5 : 2;
-      u = (z < 0 ? -y : -x) / z;
-      v = (z < 0 ? -x : -y) / z;
+  /**
+   * Sine and cosine from the nearest quarter degree and a short series. They are off by under
+   * 2e-15, which is 1e-5 of a leaf.
+   */
+  function roughVectors(lng: Float64Array, lat: Float64Array, from: number, count: number): void {
+    for (let k = 0; k < count; k++) {
+      let x = lng[from + k], y = lat[from + k];
+      if (!(Math.abs(x) <= 180 && Math.abs(y) <= 90)) x = y = 1;
+      const m = (x * 4 + 720.5) | 0, n = (y * 4 + 720.5) | 0;
+      const a = (x - (m - 720) * 0.25) * RADIANS, b = (y - (n - 720) * 0.25) * RADIANS;
+      const a2 = a * a, b2 = b * b;
+      const sinA = a + a * a2 * (a2 * (1 / 120) - 1 / 6), cosA = 1 + a2 * (a2 * (1 / 24) - 0.5);
+      const sinB = b + b * b2 * (b2 * (1 / 120) - 1 / 6), cosB = 1 + b2 * (b2 * (1 / 24) - 0.5);
+      const sinM = sinCos[m << 1], cosM = sinCos[(m << 1) | 1];
+      const sinN = sinCos[n << 1], cosN = sinCos[(n << 1) | 1];
+      const cosLat = cosN * cosB - sinN * sinB;
+      xyz[k] = (cosM * cosA - sinM * sinA) * cosLat;
+      xyz[k + BLOCK] = (sinM * cosA + cosM * sinA) * cosLat;
+      xyz[k + 2 * BLOCK] = sinN * cosB + cosN * sinB;
     }
-    const ru = 0.5 * Math.sqrt(1 + 3 * Math.abs(u)), rv = 0.5 * Math.sqrt(1 + 3 * Math.abs(v));
-    const s = SIZE * (u >= 0 ? ru : 1 - ru), t = SIZE * (v >= 0 ? rv : 1 - rv);
-    const i = s | 0, j = t | 0;
-    if (margin && (Math.abs(s - i - 0.5) > 0.4999 || Math.abs(t - j - 0.5) > 0.4999)) return false;
-    fromFaceIJ(face, i - (i >> 30), j - (j >> 30), hi, lo, at);
-    return true;
   }
 
-  function exactKey(lng: number, lat: number, hi: Uint32Array, lo: Uint32Array, at: number): void {
-    const cosLat = Math.cos(lat * RADIANS);
-    xyz[0] = Math.cos(lng * RADIANS) * cosLat;
-    xyz[1] = Math.sin(lng * RADIANS) * cosLat;
-    xyz[2] = Math.sin(lat * RADIANS);
-    project(false, hi, lo, at);
+  /** Face, i and j of vectors [from, to). The face is negated within 1e-4 of a leaf's edge. */
+  function project(from: number, to: number): void {
+    for (let k = from; k < to; k++) {
+      const x = xyz[k], y = xyz[k + BLOCK], z = xyz[k + 2 * BLOCK];
+      const ax = Math.abs(x), ay = Math.abs(y), az = Math.abs(z);
+      let face: number, u: number, v: number;
+      if (ax > ay && ax > az) {
+        face = x < 0 ? 3 : 0;
+        u = (x < 0 ? z : y) / x;
+        v = (x < 0 ? y : z) / x;
+      } else if (ay >= ax && ay > az) {
+        face = y < 0 ? 4 : 1;
+        u = (y < 0 ? z : -x) / y;
+        v = (y < 0 ? -x : z) / y;
+      } else {
+        face = z < 0 ? 5 : 2;
+        u = (z < 0 ? -y : -x) / z;
+        v = (z < 0 ? -x : -y) / z;
+      }
+      const ru = 0.5 * Math.sqrt(1 + 3 * Math.abs(u)), rv = 0.5 * Math.sqrt(1 + 3 * Math.abs(v));
+      const s = SIZE * (u >= 0 ? ru : 1 - ru), t = SIZE * (v >= 0 ? rv : 1 - rv);
+      const i = s | 0, j = t | 0;
+      fij[k] = Math.abs(s - i - 0.5) > 0.4999 || Math.abs(t - j - 0.5) > 0.4999 ? ~face : face;
+      fij[k + BLOCK] = i - (i >> 30);
+      fij[k + 2 * BLOCK] = j - (j >> 30);
+    }
   }
 
-  // Sine and cosine come from the nearest quarter degree and a short series, which is off by under
-  // 2e-15, or 1e-5 of a leaf. Ten times that margin sends a doubtful point to Math.sin instead.
-  function leafKey(lng: number, lat: number, hi: Uint32Array, lo: Uint32Array, at: number): void {
-    const m = (lng * 4 + 720.5) | 0, n = (lat * 4 + 720.5) | 0;
-    const a = (lng - (m - 720) * 0.25) * RADIANS, b = (lat - (n - 720) * 0.25) * RADIANS;
-    const a2 = a * a, b2 = b * b;
-    const sinA = a + a * a2 * (a2 * (1 / 120) - 1 / 6), cosA = 1 + a2 * (a2 * (1 / 24) - 0.5);
-    const sinB = b + b * b2 * (b2 * (1 / 120) - 1 / 6), cosB = 1 + b2 * (b2 * (1 / 24) - 0.5);
-    const sinM = sinCos[2 * m], cosM = sinCos[2 * m + 1];
-    const sinN = sinCos[2 * n], cosN = sinCos[2 * n + 1];
-    const cosLat = cosN * cosB - sinN * sinB;
-    xyz[0] = (cosM * cosA - sinM * sinA) * cosLat;
-    xyz[1] = (sinM * cosA + cosM * sinA) * cosLat;
-    xyz[2] = sinN * cosB + cosN * sinB;
-    if (!project(true, hi, lo, at)) exactKey(lng, lat, hi, lo, at);
+  /** Where the rough vector leaves the leaf in doubt, the very arithmetic of S2 decides. */
+  function retry(lng: Float64Array, lat: Float64Array, at: number, k: number): void {
+    const cosLat = Math.cos(lat[at] * RADIANS);
+    xyz[k] = Math.cos(lng[at] * RADIANS) * cosLat;
+    xyz[k + BLOCK] = Math.sin(lng[at] * RADIANS) * cosLat;
+    xyz[k + 2 * BLOCK] = Math.sin(lat[at] * RADIANS);
+    project(k, k + 1);
+    if (fij[k] < 0) fij[k] = ~fij[k];
   }
 
-  return { leafKey, fromFaceIJ, toIJ, childIJ, childTurn };
+  function leafKeys(
+    lng: Float64Array,
+    lat: Float64Array,
+    from: number,
+    to: number,
+    hi: Uint32Array,
+    lo: Uint32Array,
+  ): void {
+    for (; from < to; from += BLOCK) {
+      const count = Math.min(BLOCK, to - from);
+      roughVectors(lng, lat, from, count);
+      project(0, count);
+      for (let k = 0; k < count; k++) {
+        if (fij[k] < 0) retry(lng, lat, from + k, k);
+        fromFaceIJ(fij[k], fij[k + BLOCK], fij[k + 2 * BLOCK], hi, lo, from + k);
+      }
+    }
+  }
+
+  return { leafKeys, fromFaceIJ, toIJ, childIJ, childTurn };
 }
 
 /** This thread's instance. */

@@ -1,6 +1,6 @@
 // A stable sample sort of rows by leaf key, cut into tasks that any thread may take.
 //
-// 1. `key` cleans a chunk of rows, keys them and finds each row's bucket among sampled splitters,
+// 1. `key` cleans a chunk of rows, keys them and finds each row's bucket in a trie of a sample,
 //    so buckets are even however skewed the data is.
 // 2. `scatter` moves a chunk to its buckets.
 // 3. `sort` orders one bucket, which fits the cache, and `permute` does the same to its columns.
@@ -24,10 +24,10 @@ export interface Unsorted {
   bounds: Float64Array;
   keepNullIsland: boolean;
   chunkRows: number;
-  /** A power of two. Bucket `buckets + r` stands for drop reason `r`. */
+  /** Bucket `buckets + r` stands for drop reason `r`. */
   buckets: number;
-  /** A search tree of `rank`s, rooted at index 1. */
-  splitters: Float64Array;
+  /** Nodes of 4,096 entries, each for 12 more bits of a key: `~bucket`, or where the next node starts. */
+  trie: Int32Array;
   hi: Uint32Array;
   lo: Uint32Array;
   /** A row's bucket after `key`; its place after `scatter`. Dropped rows share one spare place. */
@@ -52,6 +52,8 @@ export interface Sorted {
 
 /** The steps that run as tasks. Each takes its state and a chunk's or a bucket's number. */
 export interface SortSteps {
+  /** Maps the pages of a sixteenth of a fresh buffer, which costs more than filling them. */
+  touch(state: { buffers: ArrayBufferLike[] }, task: number): void;
   key(rows: Unsorted, chunk: number): void;
   scatter(state: { rows: Unsorted; sorted: Sorted }, chunk: number): void;
   sort(sorted: Sorted, bucket: number): void;
@@ -60,20 +62,19 @@ export interface SortSteps {
 
 /** The steps, and what one thread does between them. */
 export interface Sorter extends SortSteps {
-  /** Fills `rows.splitters`. */
-  sample(rows: Unsorted): void;
+  /** The `trie` that spreads the rows evenly over their buckets. */
+  sample(rows: Unsorted): Int32Array;
   /** Turns `rows.counts` into places, fills `starts`, and returns the drops by reason. */
   layOut(rows: Unsorted, starts: Uint32Array): number[];
+  /** Moves the values of the rows that start at `from` to their places in `out`. */
+  moveDoubles(values: Float64Array, place: Uint32Array, from: number, out: Float64Array): void;
   /** Lets go of the scratch memory. */
   release(): void;
 }
 
 /** Workers get this function as source text, so it must use nothing from outside itself. */
-export function createSorter({ leafKey }: Keyer): Sorter {
+export function createSorter({ leafKeys }: Keyer): Sorter {
   const REASONS = 5;
-
-  /** The key's first 53 bits, which a double holds exactly. */
-  const rank = (hi: number, lo: number): number => hi * 4194304 + (lo >>> 10);
 
   /** The index of the reason to drop row `k`, or -1. */
   function dropReason(rows: Unsorted, k: number): number {
@@ -85,57 +86,71 @@ export function createSorter({ leafKey }: Keyer): Sorter {
     return rows.wanted !== undefined && rows.wanted[k] === 0 ? 4 : -1;
   }
 
-  function sample(rows: Unsorted): void {
-    const { buckets, splitters, lng, lat, hi, lo } = rows;
-    const ranks = new Float64Array(16 * (buckets - 1));
-    let found = 0;
-    for (let n = 0; n < ranks.length; n++) {
+  function sample(rows: Unsorted): Int32Array {
+    const { buckets, lng, lat, hi, lo } = rows, keys: number[] = [];
+    for (let n = 0; n < 32 * (buckets - 1); n++) {
       // Golden-ratio steps do not fall in with any period of the data.
       const k = Math.floor((n * 0.6180339887498949 % 1) * lng.length);
       if (dropReason(rows, k) >= 0) continue;
-      leafKey(lng[k], lat[k], hi, lo, k);
-      ranks[found++] = rank(hi[k], lo[k]);
+      leafKeys(lng, lat, k, k + 1, hi, lo);
+      keys.push(k);
     }
-    ranks.subarray(0, found).sort();
-    for (let width = 1; width < buckets; width *= 2) {
-      for (let n = 0; n < width; n++) {
-        splitters[width + n] = ranks[Math.floor((n + 0.5) / width * found)];
+    keys.sort((a, b) => hi[a] - hi[b] || lo[a] - lo[b]);
+    const nodes: Int32Array[] = [];
+    const addNode = (from: number, to: number, depth: number): number => {
+      const node = new Int32Array(4096), start = 4096 * (nodes.push(node) - 1);
+      for (let digit = 0, end = from; digit < 4096; digit++, from = end) {
+        while (end < to && digitOf(hi[keys[end]], lo[keys[end]], depth) === digit) end++;
+        node[digit] = depth < 4 && (end - from) * buckets > 2 * keys.length
+          ? addNode(from, end, depth + 1)
+          : ~Math.floor(from * buckets / (keys.length + 1));
       }
+      return start;
+    };
+    addNode(0, keys.length, 0);
+    const trie = new Int32Array(4096 * nodes.length);
+    nodes.forEach((node, k) => trie.set(node, 4096 * k));
+    return trie;
+  }
+
+  /** The key's 12 bits for a node at `depth`, from 0 to 4. */
+  function digitOf(hi: number, lo: number, depth: number): number {
+    if (depth < 2) return (hi >>> (19 - 12 * depth)) & 4095;
+    return (depth === 2 ? (hi << 5) | (lo >>> 27) : lo >>> (51 - 12 * depth)) & 4095;
+  }
+
+  function classify(rows: Unsorted, from: number, to: number, base: number): void {
+    const { lng, lat, hi, lo, place, trie, buckets, counts, wanted } = rows;
+    const box = rows.bounds, west = box[0], south = box[1], east = box[2], north = box[3];
+    for (let k = from; k < to; k++) {
+      const x = lng[k], y = lat[k];
+      const plain = x >= west && x <= east && y >= south && y <= north && x !== 0 &&
+        (wanted === undefined || wanted[k] !== 0);
+      const reason = plain ? -1 : dropReason(rows, k);
+      let entry = reason < 0 ? 0 : ~(buckets + reason);
+      const h = hi[k] | 0, l = lo[k] | 0;
+      if (entry >= 0) entry = trie[digitOf(h, l, 0)];
+      if (entry >= 0) entry = trie[entry | digitOf(h, l, 1)];
+      if (entry >= 0) entry = trie[entry | digitOf(h, l, 2)];
+      for (let depth = 3; entry >= 0; depth++) entry = trie[entry | digitOf(h, l, depth)];
+      place[k] = ~entry;
+      counts[base + ~entry]++;
     }
   }
 
   function key(rows: Unsorted, chunk: number): void {
-    const { lng, lat, hi, lo, place, splitters, buckets, counts } = rows;
-    const from = chunk * rows.chunkRows, to = Math.min(lng.length, from + rows.chunkRows);
-    for (let k = from; k < to; k++) {
-      const reason = dropReason(rows, k);
-      if (reason < 0) leafKey(lng[k], lat[k], hi, lo, k);
-      place[k] = reason + 1;
+    const end = Math.min(rows.lng.length, (chunk + 1) * rows.chunkRows);
+    for (let from = chunk * rows.chunkRows; from < end; from += 1024) {
+      const to = Math.min(from + 1024, end);
+      leafKeys(rows.lng, rows.lat, from, to, rows.hi, rows.lo);
+      classify(rows, from, to, chunk * (rows.buckets + REASONS));
     }
-    // Four searches at a time and no branches, so that their loads overlap.
-    const base = chunk * (buckets + REASONS), last = to - 1;
-    const put = (k: number, node: number): void => {
-      if (k > last) return;
-      const bucket = place[k] === 0 ? node - buckets : buckets + place[k] - 1;
-      place[k] = bucket;
-      counts[base + bucket]++;
-    };
-    for (let k = from; k < to; k += 4) {
-      const k1 = Math.min(k + 1, last), k2 = Math.min(k + 2, last), k3 = Math.min(k + 3, last);
-      const r0 = rank(hi[k], lo[k]), r1 = rank(hi[k1], lo[k1]);
-      const r2 = rank(hi[k2], lo[k2]), r3 = rank(hi[k3], lo[k3]);
-      let n0 = 1, n1 = 1, n2 = 1, n3 = 1;
-      while (n0 < buckets) {
-        n0 = (n0 << 1) | +(r0 > splitters[n0]);
-        n1 = (n1 << 1) | +(r1 > splitters[n1]);
-        n2 = (n2 << 1) | +(r2 > splitters[n2]);
-        n3 = (n3 << 1) | +(r3 > splitters[n3]);
-      }
-      put(k, n0);
-      put(k + 1, n1);
-      put(k + 2, n2);
-      put(k + 3, n3);
-    }
+  }
+
+  function touch({ buffers }: { buffers: ArrayBufferLike[] }, task: number): void {
+    const buffer = new Uint8Array(buffers[task >> 4]), share = Math.ceil(buffer.length / 16);
+    const end = Math.min(buffer.length, ((task & 15) + 1) * share);
+    for (let at = (task & 15) * share; at < end; at += 4096) buffer[at] = 0;
   }
 
   function layOut({ buckets, counts }: Unsorted, starts: Uint32Array): number[] {
@@ -154,26 +169,44 @@ export function createSorter({ leafKey }: Keyer): Sorter {
   }
 
   function scatter({ rows, sorted }: { rows: Unsorted; sorted: Sorted }, chunk: number): void {
-    const { place, counts, buckets, hi, lo, lng, lat } = rows;
-    const { order, hi: toHi, lo: toLo, lng: toLng, lat: toLat } = sorted;
-    const from = chunk * rows.chunkRows, to = Math.min(lng.length, from + rows.chunkRows);
+    const { place, counts, buckets } = rows, { order } = sorted;
+    const from = chunk * rows.chunkRows, to = Math.min(place.length, from + rows.chunkRows);
     const base = chunk * (buckets + REASONS);
     for (let k = from; k < to; k++) {
       const bucket = place[k], at = counts[base + bucket];
-      counts[base + bucket] = at + +(bucket < buckets);
+      counts[base + bucket] = at + ((bucket - buckets) >>> 31);
       place[k] = at;
       order[at] = k;
     }
     // One array a loop keeps the open cache lines few.
-    for (let k = from; k < to; k++) toHi[place[k]] = hi[k];
-    for (let k = from; k < to; k++) toLo[place[k]] = lo[k];
-    for (let k = from; k < to; k++) toLng[place[k]] = lng[k];
-    for (let k = from; k < to; k++) toLat[place[k]] = lat[k];
+    moveWords(rows.hi, place, from, to, sorted.hi);
+    moveWords(rows.lo, place, from, to, sorted.lo);
+    moveDoubles(rows.lng.subarray(from, to), place, from, sorted.lng);
+    moveDoubles(rows.lat.subarray(from, to), place, from, sorted.lat);
+  }
+
+  function moveWords(
+    words: Uint32Array,
+    place: Uint32Array,
+    from: number,
+    to: number,
+    out: Uint32Array,
+  ): void {
+    for (let k = from; k < to; k++) out[place[k]] = words[k];
+  }
+
+  function moveDoubles(
+    values: Float64Array,
+    place: Uint32Array,
+    from: number,
+    out: Float64Array,
+  ): void {
+    for (let k = 0, count = values.length; k < count; k++) out[place[from + k]] = values[k];
   }
 
   let words = new Uint32Array(0), doubles = new Float64Array(0);
   const histograms: Uint32Array[] = [];
-  const SMALL = 24, MAX_BITS = 14;
+  const SMALL = 12, MAX_BITS = 16;
 
   function reserve(length: number): void {
     if (doubles.length >= 2 * length) return;
@@ -225,9 +258,27 @@ export function createSorter({ leafKey }: Keyer): Sorter {
     }
   }
 
+  /** An insertion sort, for the short runs that `radix` leaves. */
+  function insert({ hi, lo, moved }: Sorted, from: number, to: number): void {
+    for (let k = from + 1; k < to; k++) {
+      const h = hi[k], l = lo[k];
+      if (hi[k - 1] < h || (hi[k - 1] === h && lo[k - 1] <= l)) continue;
+      const m = moved[k];
+      let at = k;
+      for (; at > from && (hi[at - 1] > h || (hi[at - 1] === h && lo[at - 1] > l)); at--) {
+        hi[at] = hi[at - 1];
+        lo[at] = lo[at - 1];
+        moved[at] = moved[at - 1];
+      }
+      hi[at] = h;
+      lo[at] = l;
+      moved[at] = m;
+    }
+  }
+
   function reorder(column: Float64Array, moved: Uint32Array, from: number, to: number): void {
     const copy = doubles;
-    for (let k = from; k < to; k++) copy[k - from] = column[k];
+    copy.set(column.subarray(from, to));
     for (let k = from; k < to; k++) column[k] = copy[moved[k]];
   }
 
@@ -245,20 +296,9 @@ export function createSorter({ leafKey }: Keyer): Sorter {
 
     reserve(to - from);
     radix(sorted, from, to, 0);
-    for (let k = from + 1; k < to; k++) {
-      const h = hi[k], l = lo[k], m = moved[k];
-      let at = k;
-      for (; at > from && (hi[at - 1] > h || (hi[at - 1] === h && lo[at - 1] > l)); at--) {
-        hi[at] = hi[at - 1];
-        lo[at] = lo[at - 1];
-        moved[at] = moved[at - 1];
-      }
-      hi[at] = h;
-      lo[at] = l;
-      moved[at] = m;
-    }
+    insert(sorted, from, to);
     const copy = words;
-    for (let k = from; k < to; k++) copy[k - from] = order[k];
+    copy.set(order.subarray(from, to));
     for (let k = from; k < to; k++) order[k] = copy[moved[k]];
     reorder(sorted.lng, moved, from, to);
     reorder(sorted.lat, moved, from, to);
@@ -278,5 +318,5 @@ export function createSorter({ leafKey }: Keyer): Sorter {
     words = new Uint32Array(0);
   }
 
-  return { sample, key, layOut, scatter, sort, permute, release };
+  return { touch, sample, key, layOut, scatter, moveDoubles, sort, permute, release };
 }

@@ -1,4 +1,4 @@
-import type { SortedPoints } from "../block/table.ts";
+import type { SortedPoints } from "../block/segment.ts";
 import { RADIANS } from "../cells/geometry.ts";
 import { commonLevel, SPHERE } from "../cells/id.ts";
 import { EARTH_RADIUS, MAX_LEVEL, meanEdge } from "../cells/levels.ts";

@@ -2,7 +2,7 @@
 import type { BlockParts } from "../block/block.ts";
 import type { CacheOptions } from "../block/cache.ts";
 import type { Column } from "../block/column.ts";
-import { buildTable, type Segment, segmentBounds } from "../block/table.ts";
+import { aggregateSegment, type Segment, type Selection } from "../block/segment.ts";
 import { listOf, show, unknownName } from "../check.ts";
 import type { Expr } from "../deps.ts";
 import { evaluate } from "./condition.ts";
@@ -38,27 +38,24 @@ function keptRows({ frame, order }: PointData): Uint8Array | undefined {
   return kept;
 }
 
-/** The points that pass the filter, in key order. */
-function passing(data: PointData, filter: Expr): Uint32Array {
-  const flags = evaluate("filter", filter, data.frame, () => keptRows(data)), { order } = data;
-  // Key order reads the flags at random, and as bits they fit the cache.
-  const bits = new Int32Array((flags.length + 31) >>> 5);
+/** The points that pass the filter. Key order reads the flags at random; as bits they fit the cache. */
+function passing(data: PointData, filter: Expr): Selection {
+  const flags = evaluate("filter", filter, data.frame, () => keptRows(data));
+  const bits = new Int32Array((flags.length + 31) >>> 5), whole = flags.length >>> 5;
+  const fours = new Int32Array(flags.buffer, flags.byteOffset, 8 * whole);
   let most = 0;
-  for (let word = 0; word < bits.length; word++) {
-    let packed = 0;
-    for (let k = 32 * word, end = Math.min(k + 32, flags.length); k < end; k++) {
-      packed |= flags[k] << k;
-      most += flags[k];
+  for (let word = 0; word < whole; word++) {
+    let packed = 0, sums = 0;
+    for (let k = 0; k < 8; k++) {
+      // The product brings the low bits of four bytes together at its top.
+      packed |= Math.imul(fours[8 * word + k], 0x10204080) >>> 28 << 4 * k;
+      sums += fours[8 * word + k];
     }
     bits[word] = packed;
+    most += Math.imul(sums, 0x01010101) >>> 24;
   }
-  const rows = new Uint32Array(most + 1);
-  let count = 0;
-  for (let k = 0; k < order.length; k++) {
-    rows[count] = k;
-    count += (bits[order[k] >>> 5] >>> order[k]) & 1;
-  }
-  return rows.subarray(0, count);
+  for (let k = 32 * whole; k < flags.length; most += flags[k++]) bits[whole] |= flags[k] << k;
+  return { bits, order: data.order, most };
 }
 
 /** Aggregates the points that pass `filter`. */
@@ -70,9 +67,8 @@ export function buildParts(
   settings: Required<CacheOptions>,
 ): BlockParts {
   const { keys, lng, lat } = data, values = columns.map(({ name }) => data.values.get(name)!);
-  const segment: Segment = { keys, lng, lat, values, rows: filter && passing(data, filter) };
-  const table = buildTable(segment, level);
-  return { table, columns, bounds: segmentBounds(segment), segments: [segment], settings };
+  const segment: Segment = { keys, lng, lat, values, selection: filter && passing(data, filter) };
+  return { ...aggregateSegment(segment, level), columns, segments: [segment], settings };
 }
 
 /**

@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
 import type { Column } from "../block/column.ts";
 import { bytesOf, type Contents, demand, readKeys } from "../block/format.ts";
-import type { SortedPoints } from "../block/table.ts";
+import type { SortedPoints } from "../block/segment.ts";
 import { ascends, toLeafIds } from "../cells/id.ts";
 import { MAX_LEVEL } from "../cells/levels.ts";
 import { show } from "../check.ts";

@@ -1,6 +1,6 @@
 // Drives the sort of cells/sort.ts over a DataFrame.
 import type { Column } from "../block/column.ts";
-import type { SortedPoints } from "../block/table.ts";
+import type { SortedPoints } from "../block/segment.ts";
 import type { Bounds } from "../cells/geometry.ts";
 import { DROP_REASONS, type Sorted, type Unsorted } from "../cells/sort.ts";
 import type { DataFrame } from "../deps.ts";
@@ -35,10 +35,6 @@ export interface SortResult extends SortedPoints {
   dropped: number[];
 }
 
-function scatter(values: Float64Array, place: Uint32Array, from: number, out: Float64Array): void {
-  for (let k = 0; k < values.length; k++) out[place[from + k]] = values[k];
-}
-
 /** Cleans, keys and sorts. `progress` goes from `start` to 1. The result is the same on any threads. */
 export async function sortRows(
   request: SortRequest,
@@ -55,24 +51,30 @@ export async function sortRows(
     progress.step(start + (1 - start) * (from + (to - from) * share));
   try {
     // A bucket of about 32,000 rows sorts within the cache.
-    const buckets = 2 ** Math.min(Math.max(Math.ceil(Math.log2(length / 32768)), 0), 11);
+    const buckets = Math.min(Math.floor(length / 32768) + 1, 2048);
     const chunks = Math.ceil(length / CHUNK_ROWS);
     const rows: Unsorted = {
-      lng: toDoubles(frame.getColumn(request.lng.name), request.lng, doubles(length)),
-      lat: toDoubles(frame.getColumn(request.lat.name), request.lat, doubles(length)),
+      lng: doubles(length),
+      lat: doubles(length),
       wanted: request.wanted && new Uint8Array(threads.memory(length)),
       bounds: Float64Array.from(request.bounds),
       keepNullIsland: request.keepNullIsland,
       chunkRows: CHUNK_ROWS,
       buckets,
-      splitters: new Float64Array(buckets),
+      trie: new Int32Array(0),
       hi: words(length),
       lo: words(length),
       place: words(length),
       counts: words(chunks * (buckets + DROP_REASONS.length)),
     };
     rows.wanted?.set(request.wanted!);
-    sorter.sample(rows);
+    const buffers = [rows.hi, rows.lo, rows.place].map((array) => array.buffer);
+    await threads.run("touch", { buffers }, 16 * buffers.length, phase(0, 0.1), async () => {
+      toDoubles(frame.getColumn(request.lng.name), request.lng, rows.lng);
+      await phase(0, 0.1)(0.5);
+      toDoubles(frame.getColumn(request.lat.name), request.lat, rows.lat);
+    });
+    rows.trie = sorter.sample(rows);
     await threads.run("key", rows, chunks, phase(0.1, 0.3));
 
     const starts = new Uint32Array(buckets + 1), dropped = sorter.layOut(rows, starts);
@@ -95,7 +97,11 @@ export async function sortRows(
     await threads.run("sort", sorted, buckets, phase(0.5, 0.9), async () => {
       for (const [k, column] of columns.entries()) {
         const series = frame.getColumn(column.name);
-        readValues(series, column, (chunk, from) => scatter(chunk, rows.place, from, values[k]));
+        readValues(
+          series,
+          column,
+          (chunk, from) => sorter.moveDoubles(chunk, rows.place, from, values[k]),
+        );
         await phase(0.5, 0.8)((k + 1) / columns.length);
       }
     });

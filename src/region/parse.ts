@@ -182,6 +182,7 @@ function circleShape(circle: { center?: unknown; radius?: unknown }, swap: boole
 
 function readShape(region: unknown, rule: EdgeRule, swap: boolean): Shape {
   if (typeof region === "string") region = readWKT(region);
+  if (isS2Region(region)) return swap ? NOTHING : fromS2(region);
   if (Array.isArray(region)) {
     if (
       region.length > 0 &&
@@ -194,7 +195,6 @@ function readShape(region: unknown, rule: EdgeRule, swap: boolean): Shape {
     return boxShape(readBounds(swap ? [region[1], region[0], region[3], region[2]] : region));
   }
   if (typeof region === "object" && region !== null && !("type" in region)) {
-    if (isS2Region(region)) return swap ? NOTHING : fromS2(region);
     if ("center" in region || "radius" in region) return circleShape(region, swap);
   }
   const rings = toPlane(readPolygons(region, swap, []), rule);

@@ -14,8 +14,8 @@ export interface S2Region {
 }
 
 /** Whether a value has the methods of an s2js region, whichever copy of s2js made it. */
-export function isS2Region(value: object): value is S2Region {
-  const region = value as S2Region;
+export function isS2Region(value: unknown): value is S2Region {
+  const region = (value ?? {}) as S2Region;
   return [region.containsCell, region.intersectsCell, region.containsPoint]
     .every((method) => typeof method === "function");
 }

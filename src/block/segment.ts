@@ -1,0 +1,143 @@
+// The points behind a block, and the pass that aggregates them.
+import { type Bounds, DEGREES, RADIANS } from "../cells/geometry.ts";
+import type { Keys } from "../cells/id.ts";
+import { EARTH_RADIUS, maxDiagonal } from "../cells/levels.ts";
+import { addValues, SLOTS } from "./aggregate.ts";
+import { allocateTable, cellStarts, type CellTable, copyKey } from "./table.ts";
+
+/** Points in key order. */
+export interface SortedPoints {
+  keys: Keys;
+  lng: Float64Array;
+  lat: Float64Array;
+}
+
+/** The points that passed a filter. Point `k` did if bit `order[k]` of `bits` is set. */
+export interface Selection {
+  bits: Int32Array;
+  order: Uint32Array;
+  /** The number of set bits, which may include rows that are no points. */
+  most: number;
+  /** Their indices, once `rowsOf` has been asked. */
+  rows?: Uint32Array;
+}
+
+/** The points of a block, or of one batch of it. */
+export interface Segment extends SortedPoints {
+  /** In the order of the block's columns. NaN stands for a missing value. */
+  values: Float64Array[];
+  selection: Selection | undefined;
+}
+
+const bit = ({ bits, order }: Selection, k: number): number =>
+  (bits[order[k] >>> 5] >>> order[k]) & 1;
+
+/** Writes the selected points of [from, to) to `out`, which has room for one more; counts them. */
+function select(selection: Selection, from: number, to: number, out: Uint32Array): number {
+  let count = 0;
+  for (let k = from; k < to; k++) {
+    out[count] = k;
+    count = (count + bit(selection, k)) | 0;
+  }
+  return count;
+}
+
+/** The indices of a filtered segment's points. The offsets of a block of one segment index this. */
+export function rowsOf({ selection }: Segment): Uint32Array | undefined {
+  if (selection && !selection.rows) {
+    const rows = new Uint32Array(selection.most + 1);
+    selection.rows = rows.subarray(0, select(selection, 0, selection.order.length, rows));
+  }
+  return selection?.rows;
+}
+
+/** Selected points are listed this many at a time, so the list never leaves the cache. */
+const PIECE = 4096;
+const piece = new Uint32Array(PIECE + 1);
+
+/** Adds the points [from, to), all of one cell, to the table's entry `cell`; counts them. */
+function addPoints(
+  segment: Segment,
+  from: number,
+  to: number,
+  table: CellTable,
+  cell: number,
+  before: number,
+): number {
+  const { keys, values, selection } = segment, rows = selection && piece;
+  const start = selection ? 0 : from, end = selection ? select(selection, from, to, piece) : to;
+  if (start === end) return 0;
+  if (before === 0) copyKey(keys, rows ? rows[0] : from, table.first, cell);
+  copyKey(keys, rows ? rows[end - 1] : to - 1, table.last, cell);
+  for (let column = 0; column < values.length; column++) {
+    addValues(table.aggregates[column], SLOTS * cell, values[column], rows, start, end);
+  }
+  return end - start;
+}
+
+/** Drops the cells in which no point is selected, and gives each other's start and end. */
+function occupied(
+  starts: Uint32Array,
+  selection: Selection | undefined,
+): [Uint32Array, Uint32Array] {
+  const ends = starts.subarray(1);
+  if (!selection) return [starts, ends];
+  const from = new Uint32Array(ends.length), to = new Uint32Array(ends.length);
+  let count = 0;
+  for (let cell = 0; cell < ends.length; cell++) {
+    let k = starts[cell];
+    while (k < ends[cell] && bit(selection, k) === 0) k++;
+    if (k === ends[cell]) continue;
+    from[count] = k;
+    to[count++] = ends[cell];
+  }
+  return [from, to.subarray(0, count)];
+}
+
+/** The box round the points. Only cells whose first point is near its edge are read through. */
+function boundsOf(
+  { lng, lat, selection }: Segment,
+  level: number,
+  from: Uint32Array,
+  to: Uint32Array,
+): Bounds {
+  let west = Infinity, south = Infinity, east = -Infinity, north = -Infinity;
+  for (let cell = 0; cell < to.length; cell++) {
+    const x = lng[from[cell]], y = lat[from[cell]];
+    if (x < west) west = x;
+    if (x > east) east = x;
+    if (y < south) south = y;
+    if (y > north) north = y;
+  }
+  const tall = 1.001 * DEGREES * maxDiagonal(level) / EARTH_RADIUS;
+  const wide = tall / Math.cos(Math.min(Math.max(-south, north) + tall, 90) * RADIANS);
+  for (let cell = 0; cell < to.length; cell++) {
+    const x = lng[from[cell]], y = lat[from[cell]];
+    if (x - wide > west && x + wide < east && y - tall > south && y + tall < north) continue;
+    for (let k = from[cell], end = to[cell]; k < end; k++) {
+      if (selection && bit(selection, k) === 0) continue;
+      if (lng[k] < west) west = lng[k];
+      if (lng[k] > east) east = lng[k];
+      if (lat[k] < south) south = lat[k];
+      if (lat[k] > north) north = lat[k];
+    }
+  }
+  return [west, south, east, north];
+}
+
+/** Aggregates sorted points in one pass. */
+export function aggregateSegment(
+  segment: Segment,
+  level: number,
+): { table: CellTable; bounds: Bounds | undefined } {
+  const [from, to] = occupied(cellStarts(segment.keys, level), segment.selection);
+  const table = allocateTable(level, to.length, segment.values.length);
+  for (let cell = 0; cell < to.length; cell++) {
+    let count = 0;
+    for (let k = from[cell], end = to[cell]; k < end; k += PIECE) {
+      count += addPoints(segment, k, Math.min(k + PIECE, end), table, cell, count);
+    }
+    table.offsets[cell + 1] = table.offsets[cell] + count;
+  }
+  return { table, bounds: to.length === 0 ? undefined : boundsOf(segment, level, from, to) };
+}
