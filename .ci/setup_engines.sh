@@ -1,0 +1,20 @@
+#!/bin/sh
+# Installs the database engines of tests/cluster, which start and stop their own servers.
+set -eu
+
+missing=""
+[ -x /usr/sbin/clickhouse-server ] || missing="$missing clickhouse-server"
+ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || missing="$missing postgresql"
+if [ -n "$missing" ]; then
+  apt-get update -qq
+  # shellcheck disable=SC2086
+  DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends $missing >/dev/null
+fi
+
+# A current ClickHouse. At over 500 MB it is no dependency of the tests, which use it if it is here.
+chdb="${XDG_CACHE_HOME:-$HOME/.cache}/geoblocks/chdb"
+if [ ! -d "$chdb/node_modules/chdb" ]; then
+  mkdir -p "$chdb"
+  npm install --prefix "$chdb" --silent --ignore-scripts --omit=peer --no-audit --no-fund chdb@3.4.0 ||
+    echo "chdb could not be installed, so its tests will show as ignored." >&2
+fi
