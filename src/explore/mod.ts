@@ -1,1 +1,2 @@
-export {};
+export { explore, type Explorer } from "./explore.ts";
+export type { ExploreOptions } from "./options.ts";

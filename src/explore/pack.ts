@@ -1,0 +1,97 @@
+// Rearranges numbers so that deflate can shrink them. Every bit comes back: the page must give the
+// very answers that the block gives.
+
+/** Hands out packed pieces in the order in which they were made. */
+export type Reader = () => Uint8Array;
+
+/** The first byte of every item, then every second byte, and so on, which puts like with like. */
+export function toPlanes(array: Uint32Array | Float64Array, width: number): Uint8Array {
+  const bytes = new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
+  const out = new Uint8Array(bytes.length);
+  for (let plane = 0, to = 0; plane < width; plane++) {
+    for (let from = plane; from < bytes.length; from += width) out[to++] = bytes[from];
+  }
+  return out;
+}
+
+/** The inverse of `toPlanes`. */
+export function fromPlanes(planes: Uint8Array, width: number): ArrayBuffer {
+  const out = new Uint8Array(planes.length);
+  for (let plane = 0, from = 0; plane < width; plane++) {
+    for (let to = plane; to < out.length; to += width) out[to] = planes[from++];
+  }
+  return out.buffer;
+}
+
+// A table, because `10 ** n` need not round alike in every engine.
+const SCALES = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9];
+const NOT_DECIMAL = 255;
+const WORD = 2 ** 32;
+
+/** Short decimals go as differences of whole numbers, and anything else as it is. */
+export function* packNumbers(values: Float64Array): Generator<Uint8Array> {
+  const digits = SCALES.findIndex((scale) =>
+    values.every((value) => {
+      // Adding 0 turns -0 into 0, as the differences would.
+      const whole = Math.round(value * scale) + 0;
+      return Math.abs(whole) <= 2 ** 51 && Object.is(whole / scale, value);
+    })
+  );
+  yield Uint8Array.of(digits < 0 ? NOT_DECIMAL : digits);
+  if (digits < 0) return yield toPlanes(values, 8);
+  const words = new Uint32Array(2 * values.length);
+  for (let k = 0, previous = 0; k < values.length; k++) {
+    const whole = Math.round(values[k] * SCALES[digits]), step = whole - previous;
+    const folded = step < 0 ? -2 * step - 1 : 2 * step;
+    words[2 * k] = folded % WORD;
+    words[2 * k + 1] = folded / WORD;
+    previous = whole;
+  }
+  yield toPlanes(words, 8);
+}
+
+/** The inverse of `packNumbers`. */
+export function unpackNumbers(read: Reader): Float64Array {
+  const [digits] = read(), buffer = fromPlanes(read(), 8);
+  if (digits === NOT_DECIMAL) return new Float64Array(buffer);
+  const words = new Uint32Array(buffer), values = new Float64Array(words.length / 2);
+  for (let k = 0, whole = 0; k < values.length; k++) {
+    const folded = words[2 * k] + WORD * words[2 * k + 1];
+    whole += folded % 2 === 1 ? -(folded + 1) / 2 : folded / 2;
+    values[k] = whole / SCALES[digits];
+  }
+  return values;
+}
+
+const GUESSED = 0, FRESH = 1, REPEATS = 2;
+
+/** Packs values that often equal `guess` of their index, or one of the values before them. */
+export function* packGuessed(
+  values: Float64Array,
+  guess: (k: number) => number,
+): Generator<Uint8Array> {
+  const codes = new Uint32Array(values.length), fresh: number[] = [];
+  const seen = new Map<number, number>();
+  values.forEach((value, k) => {
+    if (Object.is(value, guess(k))) return;
+    // A Map takes -0 for 0.
+    const known = seen.get(value);
+    if (known !== undefined && Object.is(fresh[known], value)) codes[k] = REPEATS + known;
+    else {
+      codes[k] = FRESH;
+      seen.set(value, fresh.push(value) - 1);
+    }
+  });
+  yield toPlanes(codes, 4);
+  yield* packNumbers(Float64Array.from(fresh));
+}
+
+/** The inverse of `packGuessed`, given the same `guess`. */
+export function unpackGuessed(read: Reader, guess: (k: number) => number): Float64Array {
+  const codes = new Uint32Array(fromPlanes(read(), 4)), fresh = unpackNumbers(read);
+  let next = 0;
+  return Float64Array.from(
+    codes,
+    (code, k) => code === GUESSED ? guess(k) : fresh[code === FRESH ? next++ : code - REPEATS],
+  );
+}

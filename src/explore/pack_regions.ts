@@ -1,0 +1,42 @@
+// Regions packed for the page. No vertex is moved or dropped, so each gives the same answer there.
+import { packNumbers, type Reader, unpackNumbers } from "./pack.ts";
+
+/** Polygons of rings of `[lng, lat]`, as in a GeoJSON MultiPolygon. */
+export type Parts = number[][][][];
+
+/** A region as the page holds it. */
+export interface PageRegion {
+  name: string;
+  id?: string | number;
+  properties: Record<string, unknown>;
+  /** Empty for a circle, and for a null geometry. */
+  parts: Parts;
+  circle?: { center: number[]; radius: number };
+}
+
+/** Everything but the coordinates as JSON, then the longitudes, then the latitudes. */
+export function* packRegions(regions: readonly PageRegion[]): Generator<Uint8Array> {
+  const outline = regions.map((region) => ({
+    ...region,
+    parts: region.parts.map((rings) => rings.map((ring) => ring.length)),
+  }));
+  const json = JSON.stringify(
+    outline,
+    (_, value) => typeof value === "bigint" ? `${value}` : value,
+  );
+  yield new TextEncoder().encode(json);
+  const positions = regions.flatMap((region) => region.parts.flat(2));
+  for (const axis of [0, 1]) yield* packNumbers(Float64Array.from(positions, (at) => at[axis]));
+}
+
+/** The inverse of `packRegions`. */
+export function unpackRegions(read: Reader): PageRegion[] {
+  const outline: (Omit<PageRegion, "parts"> & { parts: number[][] })[] = JSON.parse(
+    new TextDecoder().decode(read()),
+  );
+  const lng = unpackNumbers(read), lat = unpackNumbers(read);
+  let next = 0;
+  const ring = (length: number): number[][] =>
+    Array.from({ length }, () => [lng[next], lat[next++]]);
+  return outline.map((region) => ({ ...region, parts: region.parts.map((all) => all.map(ring)) }));
+}

@@ -1,0 +1,143 @@
+// The page: it joins the map, the drawing and the panel, and runs the query whenever one changes.
+import type { Row } from "../../block/block.ts";
+import { type Aggregates, toRequest } from "../../block/column.ts";
+import { resolve } from "../../region/prepare.ts";
+import { type Measure, type Payload, readPayload, type Settings } from "../payload.ts";
+import { drawnPolygon } from "../shapes.ts";
+import { element } from "./dom.ts";
+import { Heat } from "./heat.ts";
+import { Legend } from "./legend.ts";
+import { createMap, viewButtons } from "./map.ts";
+import { unproject } from "./mercator.ts";
+import { Panel } from "./panel.ts";
+import { RegionLayers } from "./region_layers.ts";
+import { Sketch } from "./sketch.ts";
+import { STYLE } from "./style.ts";
+import { followTheme } from "./theme.ts";
+import { Toolbar } from "./toolbar.ts";
+import { Tooltip } from "./tooltip.ts";
+
+const WORLD = resolve([-180, -90, 180, 90], {});
+
+/** The aggregates that were asked for, and the heatmap's. */
+function withMeasure({ aggregates }: Settings, measure: Measure | undefined): Aggregates {
+  if (!measure) return aggregates;
+  const { column, fn } = measure,
+    given = Object.hasOwn(aggregates, column) ? aggregates[column] : [];
+  return { ...aggregates, [column]: [...new Set([given, fn].flat())] };
+}
+
+function start(payload: Payload): void {
+  const { settings, block, regions, coarsened } = payload, { level } = block.parts.table;
+  let { mode, measure } = settings, region: number | undefined, shape: unknown;
+
+  const target = element("div", { id: "map", tabindex: "0", "aria-label": "Map" });
+  const main = element("main", {}, target), tooltip = new Tooltip();
+  const panel = new Panel(payload, {
+    setMode(chosen) {
+      mode = chosen;
+      update();
+    },
+    chooseRegion(index) {
+      if (sketch.tool) sketch.use(undefined);
+      choose(index);
+      if (index !== undefined) layers.zoomTo(index);
+    },
+    text(what) {
+      const json = JSON.stringify(shape),
+        aggregates = JSON.stringify(withMeasure(settings, measure));
+      const source = coarsened ? `block.coarsen(${level})` : "block";
+      return what === "shape"
+        ? json
+        : `${source}.select(${json}, ${aggregates}, { mode: "${mode}" })`;
+    },
+  });
+  document.head.append(element("style", {}, STYLE));
+  document.body.append(main, panel.root);
+
+  const map = createMap(target, settings, level);
+  const legend = new Legend(block.parts.columns, measure, (chosen) => {
+    heat.setMeasure(measure = chosen);
+    update();
+  });
+  const heat = new Heat(block, settings.tiles ? 0.75 : 1, (drawn) => legend.show(drawn));
+  heat.setMeasure(measure);
+  map.addLayer(heat.layer);
+  const layers = new RegionLayers(map, regions);
+  const sketch = new Sketch(
+    map,
+    (settings.view[0] + settings.view[2]) / 2,
+    () => choose(undefined),
+  );
+  const toolbar = new Toolbar(
+    sketch,
+    regions.length > 0,
+    () => region === undefined ? sketch.clear() : choose(undefined),
+  );
+  main.append(toolbar.root, viewButtons(map, settings.view), legend.root, tooltip.root);
+
+  function choose(index: number | undefined): void {
+    layers.select(region = index);
+    update();
+  }
+
+  function update(): void {
+    const drawn = sketch.vertices.length >= 3;
+    // Six decimals are a tenth of a metre, which only the finest cells can tell.
+    const resolved = layers.resolved[region ?? -1] ??
+      (drawn ? resolve(drawnPolygon(sketch.vertices, level > 22 ? 9 : 6), {}) : WORLD);
+    const request = toRequest(withMeasure(settings, measure), block.parts.columns);
+    let row: Row | Error;
+    try {
+      row = block.select(resolved, mode, request);
+    } catch (error) {
+      row = error as Error;
+    }
+    shape = resolved.source;
+    const name = regions[region ?? -1]?.name ?? (drawn ? `Drawn ${sketch.kind}` : "All points");
+    panel.show({ name, mode, fields: request.fields, row, shaped: resolved !== WORLD, region });
+    toolbar.show(region !== undefined);
+    sketch.setLook(heat.drawn.theme, region !== undefined);
+  }
+
+  function unhover(): void {
+    tooltip.hide();
+    layers.hover(undefined);
+  }
+
+  map.on("click", ({ coordinate }) => {
+    if (sketch.tool) return;
+    const [lng, lat] = unproject(coordinate);
+    choose(sketch.partAt(coordinate) ? undefined : layers.at(lng, lat));
+  });
+  map.on("pointermove", ({ coordinate, pixel, dragging }) => {
+    if (sketch.tool) target.style.cursor = "crosshair";
+    if (sketch.tool || dragging) return unhover();
+    const part = sketch.partAt(coordinate), position = unproject(coordinate);
+    const under = part ? undefined : layers.at(position[0], position[1]);
+    target.style.cursor = part === "inside" && sketch.movable
+      ? "move"
+      : part === "handle" || under !== undefined
+      ? "pointer"
+      : "";
+    if (part === "handle") return unhover();
+    layers.hover(under);
+    tooltip.show(heat, position, regions[under ?? -1]?.name, pixel);
+  });
+  map.on("movestart", unhover);
+  target.addEventListener("pointerleave", unhover);
+  followTheme(settings.theme, (theme) => {
+    heat.setTheme(theme);
+    layers.setTheme(theme);
+    update();
+  });
+}
+
+const status = document.getElementById("status")!;
+try {
+  start(readPayload((document.currentScript as unknown as { pieces: Uint8Array[] }).pieces));
+  status.remove();
+} catch (error) {
+  document.body.replaceChildren(`Cannot open the map: ${error}`);
+  throw error;
+}

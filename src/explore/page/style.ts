@@ -1,0 +1,116 @@
+/** The style sheet. Its variables come from theme.ts. */
+export const STYLE = `
+* { box-sizing: border-box; margin: 0 }
+[hidden], .unseen { display: none !important }
+html, body { height: 100% }
+body {
+  display: grid; grid-template: minmax(0, 1fr) / minmax(0, 1fr) 304px;
+  background: var(--card); color: var(--text); font-variant-numeric: tabular-nums;
+  font: 13px/1.4 system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif;
+}
+.muted { color: var(--muted) }
+.row { display: flex; gap: 6px }
+.card {
+  position: absolute; background: var(--card); border: 1px solid var(--line); border-radius: 8px;
+  box-shadow: 0 1px 4px #0000001a;
+}
+svg {
+  width: 16px; height: 16px; flex: none; fill: none; stroke: currentColor; stroke-width: 1.5;
+  stroke-linecap: round; stroke-linejoin: round;
+}
+button, select, textarea { font: inherit; color: inherit; border-radius: 6px }
+button {
+  display: flex; align-items: center; justify-content: center; gap: 6px; height: 30px;
+  padding: 0 10px; border: 0; background: none; cursor: pointer; white-space: nowrap;
+}
+button:enabled:hover { background: var(--well) }
+button:disabled { opacity: 0.4; cursor: default }
+select, textarea { min-width: 0; border: 1px solid var(--line); background: var(--card) }
+select { height: 28px; padding: 0 4px; flex: none; text-overflow: ellipsis }
+:focus-visible { outline: 2px solid var(--accent); outline-offset: -2px }
+
+main { position: relative; overflow: hidden; background: var(--map); user-select: none }
+#map { position: absolute; inset: 0; outline: 0; cursor: grab }
+#map .ol-viewport { touch-action: none }
+.dark .tiles { filter: invert(1) hue-rotate(180deg) saturate(0.4) brightness(0.85) }
+#tools { top: 10px; left: 10px; display: flex; gap: 2px; padding: 3px }
+#tools [aria-pressed=true], #tools [aria-pressed=true]:hover {
+  background: var(--accent); color: var(--card);
+}
+#view { top: 10px; right: 10px; padding: 3px }
+#view button { width: 30px; padding: 0 }
+#hint {
+  position: absolute; top: 54px; left: 10px; max-width: calc(100% - 70px); padding: 3px 8px;
+  border-radius: 6px; background: color-mix(in srgb, var(--card) 88%, transparent);
+  color: var(--muted); font-size: 12px; pointer-events: none;
+}
+#legend { left: 10px; bottom: 10px; width: 252px; padding: 8px 10px 6px }
+#legend select:first-child { flex: 1 }
+#ramp { height: 9px; margin-top: 8px; border-radius: 3px; background: var(--well) }
+#ticks { position: relative; height: 17px; margin-top: 2px; font-size: 11px }
+#ticks span { position: absolute; white-space: nowrap }
+#cells { font-size: 11px }
+#tip {
+  top: 0; left: 0; max-width: 260px; padding: 5px 9px; font-size: 12px; pointer-events: none;
+  overflow-wrap: anywhere;
+}
+#credit {
+  position: absolute; right: 0; bottom: 0; max-width: calc(100% - 270px); padding: 1px 6px;
+  background: var(--card); color: var(--muted); font-size: 10px;
+}
+.ol-scale-line { position: absolute; right: 12px; bottom: 20px; pointer-events: none !important }
+.ol-scale-line-inner {
+  border: 1px solid var(--muted); border-top: 0; font-size: 11px; text-align: center;
+  text-shadow: 0 0 3px var(--map), 0 0 3px var(--map);
+}
+
+aside { display: flex; flex-direction: column; min-height: 0; border-left: 1px solid var(--line) }
+#scroll {
+  flex: 1; display: flex; flex-direction: column; gap: 12px; padding: 14px 16px; overflow: auto;
+  overflow-wrap: anywhere;
+}
+h1 { font-size: 15px; font-weight: 600 }
+h2 { font-size: 13px; font-weight: 600; color: var(--accent) }
+header p, #meaning, #bounds { font-size: 12px }
+#notice, [role=alert] {
+  margin-top: 6px; padding: 6px 8px; border-radius: 6px; background: var(--warning);
+}
+#count data { font-size: 28px; font-weight: 600; letter-spacing: -0.02em; line-height: 1.25 }
+#count span { display: inline-block; white-space: pre }
+#bar {
+  position: relative; height: 6px; margin: 6px 0; border-radius: 3px;
+  background: color-mix(in srgb, var(--accent) 28%, transparent);
+}
+#bar i { display: block; height: 100%; border-radius: 3px; background: var(--accent) }
+#bar b {
+  position: absolute; top: -3px; width: 2px; height: 12px; margin-left: -1px; border-radius: 1px;
+  background: var(--text);
+}
+#bounds { display: flex; flex-wrap: wrap; justify-content: space-between; column-gap: 8px }
+#modes { display: flex; gap: 2px; padding: 2px; border-radius: 8px; background: var(--well) }
+#modes button { flex: 1; height: 26px; color: var(--muted) }
+#modes [aria-pressed=true], #modes [aria-pressed=true]:hover {
+  background: var(--card); color: var(--text); font-weight: 600; box-shadow: 0 0 0 1px var(--line);
+}
+#meaning { min-height: 2.8em; margin-top: 6px }
+table { width: 100%; border-collapse: collapse }
+th, td { padding: 4px 0; border-top: 1px solid var(--line); vertical-align: top }
+th { font-weight: 400; text-align: left; padding-right: 8px }
+th span { display: inline-block }
+td { text-align: right }
+#figures td { font-weight: 600; white-space: nowrap }
+details { font-size: 12px }
+details th { min-width: 96px; color: var(--muted) }
+summary { margin-bottom: 4px; color: var(--muted); cursor: pointer }
+#caption { margin-top: auto; color: var(--muted); font-size: 11px }
+footer { padding: 10px 16px; border-top: 1px solid var(--line) }
+footer button { flex: 1; border: 1px solid var(--line) }
+footer textarea { width: 100%; height: 64px; margin-bottom: 4px; font: 11px monospace }
+
+@media (max-width: 640px) {
+  body { grid-template: minmax(0, 3fr) minmax(0, 2fr) / minmax(0, 1fr) }
+  aside { border-left: 0; border-top: 1px solid var(--line) }
+  #legend { width: 208px }
+  #credit { max-width: calc(100% - 226px) }
+}
+`;

@@ -1,0 +1,57 @@
+// What `explore` hands to the page: settings as JSON, then packed regions, then the packed block.
+import { Block } from "../block/block.ts";
+import type { AggregateFunction, Aggregates } from "../block/column.ts";
+import { decodeBlock } from "../block/format.ts";
+import type { Bounds } from "../cells/geometry.ts";
+import type { Mode } from "../region/cover.ts";
+import { unpackSections } from "./pack_block.ts";
+import { type PageRegion, unpackRegions } from "./pack_regions.ts";
+
+/** The modes that need no points. */
+export const PAGE_MODES: readonly Mode[] = ["inner", "center", "cover"];
+
+/** What the heatmap shows, unless it is the count of points. */
+export interface Measure {
+  column: string;
+  fn: AggregateFunction;
+}
+
+/** The checked options. */
+export interface Settings {
+  title: string;
+  subtitle?: string;
+  caption?: string;
+  aggregates: Aggregates;
+  mode: Mode;
+  measure?: Measure;
+  /** East is never less than west, and may be past 180. */
+  view: Bounds;
+  tiles?: { url: string; attribution?: string };
+  theme: "auto" | "light" | "dark";
+}
+
+/** The first piece. */
+export interface Manifest {
+  settings: Settings;
+  /** The header of the block's file. */
+  header: Record<string, unknown>;
+  /** If the block was coarsened: the level that it had, and the bytes that it had to fit. */
+  coarsened?: { from: number; maxBytes: number };
+}
+
+/** All that the page works from. */
+export interface Payload extends Omit<Manifest, "header"> {
+  regions: PageRegion[];
+  block: Block;
+}
+
+/** Reads the inflated pieces. */
+export function readPayload(pieces: readonly Uint8Array[]): Payload {
+  let next = 0;
+  const read = (): Uint8Array => pieces[next++];
+  const { header, ...manifest }: Manifest = JSON.parse(new TextDecoder().decode(read()));
+  const regions = unpackRegions(read);
+  const sections = unpackSections(read, (header.columns as unknown[]).length);
+  const parts = decodeBlock({ header, sections });
+  return { ...manifest, regions, block: new Block({ ...parts, segments: "the page has none." }) };
+}

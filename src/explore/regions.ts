@@ -1,0 +1,73 @@
+// From the forms in which users give regions to the one that the page holds.
+import { wrapLongitude } from "../cells/geometry.ts";
+import { unknownName } from "../check.ts";
+import { membersOf, type Regions } from "../frame/queries.ts";
+import { wktToGeoJSON } from "../region/deps.ts";
+import { readBounds } from "../region/parse.ts";
+import { resolve } from "../region/prepare.ts";
+import { isS2Region } from "../region/s2_region.ts";
+import type { PageRegion, Parts } from "./pack_regions.ts";
+import { boxCorners, closeRing } from "./shapes.ts";
+
+/** The polygons of GeoJSON that `resolve` has accepted. */
+function partsOf(value: unknown): Parts {
+  if (value === null) return [];
+  const { type, coordinates, geometry, geometries, features } = value as Record<string, unknown>;
+  if (type === "Polygon") return [coordinates as Parts[number]];
+  if (type === "MultiPolygon") return coordinates as Parts;
+  if (type === "Feature") return partsOf(geometry);
+  const members = type === "FeatureCollection" ? features : geometries;
+  return (members as unknown[] ?? []).flatMap(partsOf);
+}
+
+function toPageRegion(member: unknown, index: number): Omit<PageRegion, "name"> {
+  const { source, rule } = resolve(member, {}, index);
+  const refuse = (why: string): Error =>
+    new TypeError(`explore cannot draw region ${index}: ${why}.`);
+  if (rule !== "planar") {
+    throw refuse(
+      `it was prepared with ${rule} edges, and the page has planar ones. Give its GeoJSON`,
+    );
+  }
+  if (isS2Region(source)) {
+    throw refuse("it is an s2js region. Give GeoJSON, WKT, a box or a circle");
+  }
+  if (typeof source === "string") {
+    return { properties: {}, parts: partsOf(wktToGeoJSON(source.trim().replace(/\s/g, " "))) };
+  }
+  if (Array.isArray(source)) {
+    const [west, south, east, north] = readBounds(source);
+    const corners = boxCorners([west, south, east < west ? east + 360 : east, north]);
+    return { properties: {}, parts: [[closeRing(corners)]] };
+  }
+  const object = (source ?? { type: null }) as Partial<PageRegion & PageRegion["circle"]>;
+  if ("type" in object) {
+    return { id: object.id, properties: object.properties ?? {}, parts: partsOf(source) };
+  }
+  const [lng, lat] = object.center!;
+  const circle = { center: [wrapLongitude(lng), lat], radius: object.radius! };
+  return { properties: {}, parts: [], circle };
+}
+
+/** The text property that best tells regions apart, preferring one called a name. */
+function guessLabel(all: Record<string, unknown>[], keys: string[]): string | undefined {
+  const score = (key: string): number => {
+    const texts = new Set(all.map((each) => each[key]).filter((text) => typeof text === "string"));
+    return texts.size * (/^name$/i.test(key) ? 4 : /name/i.test(key) ? 3 : 1);
+  };
+  return keys.map((key) => ({ key, score: score(key) })).filter(({ score }) => score > 0)
+    .sort((a, b) => b.score - a.score)[0]?.key;
+}
+
+/** Checks the regions, and names each by the property `label`. */
+export function pageRegions(regions: Regions, label: string | undefined): PageRegion[] {
+  const unnamed = Array.from(membersOf(regions), toPageRegion);
+  const all = unnamed.map((region) => region.properties);
+  const keys = [...new Set(all.flatMap(Object.keys))];
+  if (label !== undefined && !keys.includes(label)) throw unknownName("property", label, keys);
+  const key = label ?? guessLabel(all, keys);
+  return unnamed.map((region, index) => {
+    const name = key === undefined ? undefined : region.properties[key];
+    return { ...region, name: String(name ?? region.id ?? "") || `Region ${index}` };
+  });
+}
