@@ -8,7 +8,7 @@ import { checkColor, type ColorOptions, fitColors } from "./color.ts";
 import type { Figure } from "./figure.ts";
 import { formatter } from "./format.ts";
 import { MAP_OPTIONS, MapFrame, type MapOptions, type View } from "./map.ts";
-import { matchRows, propertiesOf } from "./match.ts";
+import { matchRows, namingProperty, propertiesOf } from "./match.ts";
 import { Page } from "./page.ts";
 import { shapeMark } from "./path.ts";
 import { areaOf, type Line, polygonsOf, viewOf } from "./shapes.ts";
@@ -24,20 +24,6 @@ export interface ChoroplethOptions extends MapOptions {
 }
 
 const OPTIONS = ["fill", "name", "color", ...MAP_OPTIONS];
-
-/** The text property that tells most regions apart, and of those one called a name. */
-function namingProperty(properties: readonly Record<string, unknown>[]): string | undefined {
-  const score = (key: string): number => {
-    const texts = properties.map((own) => own[key]).filter((value) => typeof value === "string");
-    const bonus = /^name$/i.test(key) ? 4 : /name|zone|title/i.test(key) ? 3 : 1;
-    return bonus * new Set(texts.filter((value) => /\p{L}/u.test(value))).size;
-  };
-  const scores = [...new Set(properties.flatMap(Object.keys))].map((key) => ({
-    key,
-    score: score(key),
-  }));
-  return scores.sort((a, b) => b.score - a.score).find(({ score }) => score > 0)?.key;
-}
 
 /** On a curved map the regions' own vertices fit closer than their box does. */
 function viewOfRegions(polygons: Line[][]): View {

@@ -8,6 +8,20 @@ export function propertiesOf(region: unknown): Record<string, unknown> {
   return type === "Feature" ? { id, ...properties as object } : {};
 }
 
+/** The text property that tells most regions apart, and of those one called a name. */
+export function namingProperty(properties: readonly Record<string, unknown>[]): string | undefined {
+  const score = (key: string): number => {
+    const texts = properties.map((own) => own[key]).filter((value) => typeof value === "string");
+    const bonus = /^name$/i.test(key) ? 4 : /name|zone|title/i.test(key) ? 3 : 1;
+    return bonus * new Set(texts.filter((value) => /\p{L}/u.test(value))).size;
+  };
+  const scores = [...new Set(properties.flatMap(Object.keys))].map((key) => ({
+    key,
+    score: score(key),
+  }));
+  return scores.sort((a, b) => b.score - a.score).find(({ score }) => score > 0)?.key;
+}
+
 const isPlain = (value: unknown): boolean =>
   value === null || value === undefined || typeof value !== "object";
 const keyOf = (value: unknown): string => String(value ?? null);
