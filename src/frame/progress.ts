@@ -58,6 +58,16 @@ export class Progress {
   #turnAt = performance.now() + TURN;
 
   private constructor(label: string, options: WorkOptions) {
+    const { progress = true, signal } = options;
+    if (typeof progress !== "boolean" && typeof progress !== "function") {
+      throw new TypeError(`progress must be true, false or a function; got ${show(progress)}.`);
+    }
+    if (signal !== undefined && !(signal instanceof AbortSignal)) {
+      throw new TypeError(
+        `signal must be an AbortSignal, such as controller.signal; got ${show(signal)}.`,
+      );
+    }
+    signal?.throwIfAborted();
     this.#label = label;
     this.#options = options;
   }
@@ -68,36 +78,49 @@ export class Progress {
     options: WorkOptions,
     work: (progress: Progress) => Promise<T>,
   ): Promise<T> {
-    const { progress: wanted = true, signal } = options;
-    if (typeof wanted !== "boolean" && typeof wanted !== "function") {
-      throw new TypeError(`progress must be true, false or a function; got ${show(wanted)}.`);
-    }
-    if (signal !== undefined && !(signal instanceof AbortSignal)) {
-      throw new TypeError(
-        `signal must be an AbortSignal, such as controller.signal; got ${show(signal)}.`,
-      );
-    }
-    signal?.throwIfAborted();
     const progress = new Progress(label, options);
     try {
-      const result = await work(progress);
-      signal?.throwIfAborted();
-      if (typeof wanted === "function") wanted(1, label);
-      return result;
+      return progress.#done(await work(progress));
     } finally {
-      await progress.#bar?.(label, undefined);
+      await progress.#draw(undefined);
+    }
+  }
+
+  /** `run` for work that never yields, whose signal only the `progress` function can abort. */
+  static runSync<T>(label: string, options: WorkOptions, work: (progress: Progress) => T): T {
+    const progress = new Progress(label, options);
+    try {
+      return progress.#done(work(progress));
+    } finally {
+      progress.#draw(undefined);
+    }
+  }
+
+  #done<T>(result: T): T {
+    const { progress, signal } = this.#options;
+    signal?.throwIfAborted();
+    if (typeof progress === "function") progress(1, this.#label);
+    return result;
+  }
+
+  /** A bar that cannot be drawn is no reason to lose the work. */
+  async #draw(share: number | undefined): Promise<void> {
+    try {
+      await this.#bar?.(this.#label, share);
+    } catch {
+      this.#bar = undefined;
     }
   }
 
   /** Reports the share done, and throws if the work was stopped. */
   report(share: number): void {
     const { progress = true, signal } = this.#options;
-    this.#share = Math.min(Math.max(this.#share, share), 1);
+    this.#share = Math.min(Math.max(this.#share, share || 0), 1);
     if (typeof progress === "function") progress(this.#share, this.#label);
     else if (progress && performance.now() >= this.#drawAt) {
       this.#drawAt = performance.now() + REDRAW;
       this.#bar ??= defaultBar();
-      this.#bar?.(this.#label, this.#share)?.catch(() => {});
+      this.#draw(this.#share);
     }
     signal?.throwIfAborted();
   }

@@ -18,24 +18,37 @@ export function formatCount(count: number): string {
 
 /** A size in the unit that suits it. */
 export function formatBytes(bytes: number): string {
-  const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1)) / 3), 3);
-  return `${Number((bytes / 1000 ** power).toPrecision(3))} ${["B", "kB", "MB", "GB"][power]}`;
+  const rounded = Number(bytes.toPrecision(3));
+  const power = Math.min(Math.floor(Math.log10(Math.max(rounded, 1)) / 3), 3);
+  return `${formatCount(rounded / 1000 ** power)} ${["B", "kB", "MB", "GB"][power]}`;
 }
 
 /** A distance in the unit that suits it. */
 export function formatMetres(metres: number, digits = 3): string {
-  const [value, unit] = metres >= 1000
-    ? [metres / 1000, "km"]
-    : metres >= 1
-    ? [metres, "m"]
-    : [metres * 100, "cm"];
-  return `${formatCount(Number(value.toPrecision(digits)))} ${unit}`;
+  const rounded = Number(metres.toPrecision(digits));
+  if (rounded >= 1000) return `${formatCount(rounded / 1000)} km`;
+  return rounded >= 1 ? `${formatCount(rounded)} m` : `${formatCount(rounded * 100)} cm`;
 }
 
-/** The summary for `console.log`. */
+/** The columns of a console that a summary keeps to. */
+const CONSOLE = 100;
+
+/** The summary for `console.log`. A long list runs on under its start. */
 export function summaryText({ title, lines }: Summary): string {
   const width = Math.max(...lines.map(([label]) => label.length));
-  return [title, ...lines.map(([label, text]) => `  ${label.padEnd(width)}  ${text}`)].join("\n");
+  const rows = lines.flatMap(([label, text]) => {
+    const pieces = [""];
+    // A column's name may hold a line break, or a sequence that a terminal would obey.
+    for (const item of text.replace(/\p{Cc}/gu, "\ufffd").split(/(?<=, )/)) {
+      const last = pieces.length - 1;
+      if (pieces[last] && width + 4 + (pieces[last] + item).length > CONSOLE) pieces.push(item);
+      else pieces[last] += item;
+    }
+    return pieces.map((piece, k) =>
+      `  ${(k === 0 ? label : "").padEnd(width)}  ${piece}`.trimEnd()
+    );
+  });
+  return [title, ...rows].join("\n");
 }
 
 /** The summary for Jupyter. It sets no colours, so it follows the theme. */

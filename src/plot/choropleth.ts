@@ -7,11 +7,12 @@ import { isS2Region } from "../region/s2_region.ts";
 import { checkColor, type ColorOptions, fitColors } from "./color.ts";
 import type { Figure } from "./figure.ts";
 import { formatter } from "./format.ts";
-import { MAP_OPTIONS, MapFrame, type MapOptions, type View } from "./map.ts";
+import { viewOfPolygons } from "./framing.ts";
+import { MAP_OPTIONS, MapFrame, type MapOptions } from "./map.ts";
 import { matchRows, namingProperty, propertiesOf } from "./match.ts";
 import { Page } from "./page.ts";
 import { shapeMark } from "./path.ts";
-import { areaOf, type Line, polygonsOf, viewOf } from "./shapes.ts";
+import { areaOf, hasCuts, outlineOf, polygonsOf } from "./shapes.ts";
 
 /** What a choropleth shows, and how. */
 export interface ChoroplethOptions extends MapOptions {
@@ -24,23 +25,6 @@ export interface ChoroplethOptions extends MapOptions {
 }
 
 const OPTIONS = ["fill", "name", "color", ...MAP_OPTIONS];
-
-/** On a curved map the regions' own vertices fit closer than their box does. */
-function viewOfRegions(polygons: Line[][]): View {
-  const bounds = viewOf(polygons, 0.02);
-  if (bounds[2] - bounds[0] < 30 || bounds[2] - bounds[0] >= 360) return { bounds };
-  const pad = (bounds[3] - bounds[1]) / 40;
-  const points = polygons.flatMap(([shell]) =>
-    shell.filter((_, k) => k % Math.ceil(shell.length / 50) === 0)
-  );
-  if (points.length < 500) return { bounds };
-  return {
-    bounds,
-    points: points.flatMap(([lng, lat]) =>
-      [-pad, pad].map((by) => [lng + by, Math.max(Math.min(lat + by, 90), -90)])
-    ),
-  };
-}
 
 /** Whether a few large values would leave all others the same colour on a linear scale. */
 function isSkewed(values: Float64Array): boolean {
@@ -113,7 +97,7 @@ export function choropleth(
   });
 
   const polygons = shapes.map(polygonsOf), legend = checkColor(options.color);
-  const frame = new MapFrame(page, options, () => viewOfRegions(polygons.flat()), legend, 0);
+  const frame = new MapFrame(page, options, () => viewOfPolygons(polygons.flat(), 0.02), legend, 0);
   const colors = fitColors(values, options.color, {
     type: isSkewed(values) ? "log" : "linear",
     label: fill === "count" ? "Points per region" : fill,
@@ -130,16 +114,23 @@ export function choropleth(
     { color: theme.empty, label: "No points" },
     { color: theme.missing, label: "No value" },
   ].filter(({ color }) => fills.includes(color));
+  const border = {
+    stroke: theme.dark ? theme.background : "#3c4654",
+    strokeOpacity: theme.dark ? 0.8 : 0.45,
+    strokeWidth: shapes.length > 1000 ? 0.2 : 0.5,
+  };
+  const cut = shapes.map((shape, k) => hasCuts(shape, polygons[k]));
+  const outlines = shapes.filter((_, k) => cut[k]).map((shape) => outlineOf(shape, frame.step));
   const areas = shapeMark(shapes.map((shape, k) => areaOf(shape, frame.step, polygons[k])), {
     ariaLabel: "areas",
     fill: { value: fills, scale: null },
     title: titles,
-    stroke: theme.dark ? theme.background : "#3c4654",
-    strokeOpacity: theme.dark ? 0.8 : 0.45,
-    strokeWidth: shapes.length > 1000 ? 0.2 : 0.5,
+    ...border,
+    ...outlines.length > 0 &&
+      { stroke: { value: cut.map((is) => is ? "none" : border.stroke), scale: null } },
   });
   return frame.finish({
-    marks: [areas],
+    marks: [areas, outlines.length > 0 ? shapeMark(outlines, border) : null],
     legend: (width) => colors.legend(width, swatches),
     notes: [],
     summary: `Choropleth: ${colors.label}`,

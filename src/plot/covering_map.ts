@@ -8,11 +8,12 @@ import { type Region, resolve } from "../region/prepare.ts";
 import { isS2Region } from "../region/s2_region.ts";
 import { NOTHING, OUTSIDE, type Shape } from "../region/shape.ts";
 import type { Figure } from "./figure.ts";
+import { viewOfPolygons } from "./framing.ts";
 import { swatchRow } from "./legend.ts";
 import { MAP_OPTIONS, MapFrame, type MapOptions } from "./map.ts";
 import { Page } from "./page.ts";
 import { shapeMark } from "./path.ts";
-import { cellPolygon, type Line, outlineOf, polygonsOf, viewOf } from "./shapes.ts";
+import { cellPolygon, type Line, outlineOf, polygonsOf } from "./shapes.ts";
 import { clipText, text } from "./svg.ts";
 
 /** Which covering to draw, and how. */
@@ -80,7 +81,7 @@ export function coveringMap(
       polygons = cellPolygons(cover(shape, finest, "cover"));
       if (polygons.length > 100) break;
     }
-    return { bounds: viewOf(polygons, 0.03, 1.6 * meanEdge(level)) };
+    return viewOfPolygons(polygons, 0.03, 1.6 * meanEdge(level));
   };
   const frame = new MapFrame(page, options, view, true, 2);
   let drawn = level;
@@ -118,7 +119,7 @@ export function coveringMap(
       (drawn < level ? `, drawn at level ${drawn}` : ""),
       count_lower === count_upper
         ? `The region holds exactly ${points(count_upper)}`
-        : `The region holds ${formatCount(count_lower)} to ${points(count_upper)}`,
+        : `The region holds ${formatCount(count_lower)} to ${formatCount(count_upper)} points`,
     ],
     summary: `Covering. ${heading}`,
     data: () => coarse.covering(region, query),

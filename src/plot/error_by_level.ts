@@ -26,6 +26,8 @@ const OPTIONS = [
   "edges",
   "longEdges",
   "color",
+  "progress",
+  "signal",
 ];
 
 /** Okabe and Ito's colours, which the colour-blind can tell apart. */
@@ -133,11 +135,20 @@ export function errorByLevel(
         ...own.y,
       },
       marks: [
-        Plot.line(data, { x: "level", y: value, z: "mode", stroke: color, strokeWidth: 2 }),
+        // The cover and inner errors are often alike, so one is dashed to let the other show.
+        modes.map((mode) =>
+          Plot.line(data.filter((row) => row.mode === mode), {
+            x: "level",
+            y: value,
+            stroke: color === stroke ? palette.apply(mode) : theme.muted,
+            strokeWidth: 2,
+            strokeDasharray: mode === "inner" && color === stroke ? "5,5" : undefined,
+          })
+        ),
         Plot.dot(data, {
           x: "level",
           y: value,
-          r: 3.5,
+          r: { value: (row: Measurement) => row.mode === "inner" ? 2.75 : 4, scale: null },
           fill: color,
           stroke: theme.background,
           strokeWidth: 1,

@@ -8,7 +8,11 @@ import { escapeXML } from "./svg.ts";
 export interface PNGOptions {
   /** The image's pixels per pixel of the figure. Default: 2. */
   scale?: number;
+  /** Font files for scripts other than Latin, Greek and Cyrillic, which the built-in font has. */
+  fonts?: readonly (string | URL)[];
 }
+
+const PNG_OPTIONS = ["scale", "fonts"];
 
 /** A finished picture. It shows itself as the value of a notebook cell. */
 export interface Figure {
@@ -57,17 +61,19 @@ export class SVGFigure implements Figure {
     return `<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n` +
       `<meta name="viewport" content="width=device-width">\n` +
       `<title>${escapeXML(description)}</title>\n` +
-      `<body style="margin:0;text-align:center;background:${background}">\n${svg}\n</body>\n</html>\n`;
+      `<body style="margin:0;text-align:center;background:${
+        escapeXML(background)
+      }">\n${svg}\n</body>\n</html>\n`;
   }
 
   async toPNG(options: PNGOptions = {}): Promise<Uint8Array> {
-    checkOptions("toPNG", options, ["scale"]);
+    checkOptions("toPNG", options, PNG_OPTIONS);
     const { svg, width, height } = this.#drawing;
-    return await renderPNG(svg, width * height, options.scale ?? 2);
+    return await renderPNG(svg, width * height, options.scale ?? 2, options.fonts);
   }
 
   async save(path: string | URL, options: PNGOptions = {}): Promise<void> {
-    checkOptions("save", options, ["scale"]);
+    checkOptions("save", options, PNG_OPTIONS);
     const ending = /\.(svg|png|html?)$/i.exec(String(path))?.[1].toLowerCase();
     if (!ending) {
       throw new TypeError(`The path must end in .svg, .png or .html; got ${show(path)}.`);

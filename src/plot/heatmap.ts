@@ -18,8 +18,9 @@ import { blockData, type GeoBlock } from "../frame/geoblock.ts";
 import { formatCount, formatMetres } from "../frame/summary.ts";
 import { cellTable } from "../frame/tables.ts";
 import { fieldSeries } from "../frame/values.ts";
-import { checkColor, type ColorOptions, fitColors } from "./color.ts";
+import { checkColor, type ColorDefaults, type ColorOptions, fitColors } from "./color.ts";
 import type { Figure } from "./figure.ts";
+import { viewOfBlock } from "./framing.ts";
 import { MAP_OPTIONS, MapFrame, type MapOptions } from "./map.ts";
 import { Page } from "./page.ts";
 import { shapeMark } from "./path.ts";
@@ -28,7 +29,6 @@ import { type Raster, rasterize, shadePixels } from "./raster.ts";
 import { cellPolygon, type Line } from "./shapes.ts";
 import { markupMark } from "./svg.ts";
 import type { Camera } from "./tiles.ts";
-import { defaultView } from "./view.ts";
 
 /** What a heatmap shows, and how. */
 export interface HeatmapOptions extends MapOptions {
@@ -50,6 +50,15 @@ const FUNCTIONS: readonly AggregateFunction[] = ["mean", "sum", "min", "max", "c
 
 /** Up to this many cells of at least this many pixels are polygons, which stay sharp in print. */
 const FEW = 1500, LARGE = 10;
+
+/** The fewer pixels hold points, the more the faintest colour stands out from the background. */
+function usualRamp(dark: boolean, grows: boolean, pixels: number): ColorDefaults["ramp"] {
+  const lift = 0.2 * Math.min(Math.max(Math.log10(80_000 / pixels) / 1.2, 0), 1);
+  if (!grows) return { scheme: "viridis", range: dark ? [0.1 + lift, 1] : [0.95 - lift / 2, 0] };
+  return dark
+    ? { scheme: "inferno", range: [0.21 + lift, 1] }
+    : { scheme: "magma", range: [0.88 - lift / 2, 0.05] };
+}
 
 /** The aggregate that `fill` names, with its column's index as `slot`. */
 function fieldOf(fill: string | Aggregates, columns: readonly Column[]): Field {
@@ -115,7 +124,7 @@ function polygonMark({ first }: CellTable, raster: Raster, shades: Uint8Array, p
   const color = { value: [...byShade.keys()].map((shade) => palette[shade]), scale: null };
   return shapeMark(
     [...byShade.values()].map((coordinates) => ({ type: "MultiPolygon", coordinates })),
-    { ariaLabel: "cells", fill: color, stroke: color, strokeWidth: 0.8 },
+    { ariaLabel: "cells", fill: color, stroke: color, strokeWidth: 1.2 },
   );
 }
 
@@ -135,7 +144,7 @@ function polygonMark({ first }: CellTable, raster: Raster, shades: Uint8Array, p
  * ```
  */
 export function heatmap(block: GeoBlock, options: HeatmapOptions = {}): Figure {
-  const { table, columns, bounds } = blockData(block, "heatmap").core.parts;
+  const { table, columns } = blockData(block, "heatmap").core.parts;
   const page = new Page("heatmap", options, OPTIONS, "dark"), { theme } = page;
   const { fill = "count", level, pixelRatio = 1 } = options;
   const field = fill === "count" || fill === "density" ? undefined : fieldOf(fill, columns);
@@ -148,8 +157,7 @@ export function heatmap(block: GeoBlock, options: HeatmapOptions = {}): Figure {
   if (typeof pixelRatio !== "number" || !(pixelRatio >= 1 && pixelRatio <= 4)) {
     throw new RangeError(`pixelRatio must be from 1 to 4; got ${show(pixelRatio)}.`);
   }
-  const view = () => ({ bounds: defaultView(table, bounds) });
-  const frame = new MapFrame(page, options, view, checkColor(options.color), 2);
+  const frame = new MapFrame(page, options, () => viewOfBlock(block), checkColor(options.color), 2);
   const camera = magnified(frame.camera, pixelRatio);
   if (camera.width * camera.height > 64e6) {
     throw new RangeError("The raster would have over 64 million pixels. Lower pixelRatio.");
@@ -166,16 +174,14 @@ export function heatmap(block: GeoBlock, options: HeatmapOptions = {}): Figure {
     values[k] = numberOf(field, sums, SLOTS * k) ?? NaN;
   }
   const grows = !field || field.fn === "count" || field.fn === "sum";
+  const covered = from.length * (raster.side / pixelRatio) ** 2;
   const colors = fitColors(values, options.color, {
     type: grows ? "log" : "linear",
     label: !field
       ? `Points per ${fill === "count" ? "cell" : "km²"}`
       : `${field.column.name}, ${field.fn} per cell`,
-    ramp: theme.dark
-      ? grows ? { scheme: "inferno", range: [0.17, 1] } : { scheme: "viridis", range: [0.08, 1] }
-      : grows
-      ? { scheme: "magma", range: [0.9, 0.05] }
-      : { scheme: "viridis", range: [0.95, 0] },
+    // Figures that share a domain must share their colours too.
+    ramp: usualRamp(theme.dark, grows, options.color?.domain ? Infinity : covered),
     trim: 0.02,
     column: field?.fn === "count" ? undefined : field?.column,
   }, theme);

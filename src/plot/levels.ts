@@ -7,6 +7,7 @@ import type { Expr } from "../deps.ts";
 import { build } from "../frame/build.ts";
 import { blockData, type GeoBlock } from "../frame/geoblock.ts";
 import type { Points } from "../frame/points.ts";
+import { Progress, type WorkOptions } from "../frame/progress.ts";
 import type { Regions } from "../frame/queries.ts";
 import { type Mode, MODES } from "../region/cover.ts";
 import type { EdgeOptions } from "../region/parse.ts";
@@ -14,7 +15,7 @@ import { DEGREE } from "./projection.ts";
 import { defaultView } from "./view.ts";
 
 /** What to measure. */
-export interface LevelOptions extends EdgeOptions {
+export interface LevelOptions extends EdgeOptions, WorkOptions {
   /** The levels to try. Default: 13 to 21 for a city, shifted for smaller and larger areas. */
   levels?: readonly number[];
   /** The modes to try. Default: all four. */
@@ -48,7 +49,7 @@ function usualLevels(block: GeoBlock): number[] {
   const wide = (east - west) * Math.cos((south + north) / 2 * RADIANS);
   const halvings = Math.log2(CITY / (Math.max(wide, north - south) * DEGREE));
   const shift = Math.abs(halvings) <= Math.log2(CITY_RANGE) ? 0 : Math.round(halvings);
-  const first = Math.min(Math.max(13 + shift, 0), MAX_LEVEL - 8);
+  const first = Math.min(Math.max(13 + shift, 4), MAX_LEVEL - 8);
   return Array.from({ length: 9 }, (_, k) => first + k);
 }
 
@@ -75,6 +76,19 @@ export function measureLevels(
   regions: Regions,
   options: LevelOptions,
 ): Measurement[] {
+  return Progress.runSync(
+    "Measuring",
+    options,
+    (progress) => measure(points, regions, options, progress),
+  );
+}
+
+function measure(
+  points: Points,
+  regions: Regions,
+  options: LevelOptions,
+  progress: Progress,
+): Measurement[] {
   const { aggregates = {}, columns, filter, edges, longEdges } = options;
   const modes = distinct("modes", options.modes ?? MODES, (mode) => oneOf("mode", mode, MODES));
   const given = options.levels === undefined
@@ -92,9 +106,10 @@ export function measureLevels(
         "Check that the points and the regions are of the same area.",
     );
   }
-  return (given ?? usualLevels(reference)).flatMap((level) => {
+  return (given ?? usualLevels(reference)).flatMap((level, done, levels) => {
     const block = build(points, { level, columns, filter, cache: 0 });
-    return modes.map((mode) => {
+    return modes.map((mode, k) => {
+      progress.report((done + k / modes.length) / levels.length);
       const [counts, query_ms] = timed(() => countsOf(block, mode, aggregates));
       return {
         level,

@@ -1,25 +1,28 @@
 // What all maps share: the frame, outlines, a scale bar, and the band with the legend and notes.
-import type { Bounds } from "../cells/geometry.ts";
-import { show } from "../check.ts";
+import { RADIANS } from "../cells/geometry.ts";
 import type { DataFrame } from "../deps.ts";
+import type { GeoBlock } from "../frame/geoblock.ts";
 import { membersOf, type Regions } from "../frame/queries.ts";
 import { formatMetres } from "../frame/summary.ts";
-import { readBounds } from "../region/parse.ts";
 import { type Region, resolve } from "../region/prepare.ts";
 import type { Figure } from "./figure.ts";
+import { readView, type View } from "./framing.ts";
 import { LEGEND_HEIGHT } from "./legend.ts";
 import { type FigureOptions, PAD, type Page } from "./page.ts";
 import { shapeMark } from "./path.ts";
 import { boxPoints, cameraFor, DEGREE, metresPerPixel, projectionFor } from "./projection.ts";
 import { niceStep } from "./scale.ts";
-import { graticule, type Line, outlineOf } from "./shapes.ts";
-import { clipText, drawPlot, markupMark, tag, text, textWidth } from "./svg.ts";
+import { type Drawn, graticule, type Line, outlineOf } from "./shapes.ts";
+import { clipText, drawPlot, tag, text, textWidth } from "./svg.ts";
 import type { Camera } from "./tiles.ts";
 
 /** The options of every map. */
 export interface MapOptions extends FigureOptions {
-  /** Zooms to `[west, south, east, north]`. West is greater than east across the antimeridian. */
-  bounds?: readonly number[];
+  /**
+   * Zooms to `[west, south, east, north]`, where west is greater than east across the antimeridian;
+   * to a region; or to where a block's points are, which gives several maps the same view.
+   */
+  bounds?: Region | GeoBlock;
   /** Regions to outline on top. */
   regions?: Regions | Region;
   /** Plot's projection, such as `"albers-usa"`. By default it suits the view. */
@@ -29,12 +32,6 @@ export interface MapOptions extends FigureOptions {
 }
 
 export const MAP_OPTIONS: readonly string[] = ["bounds", "regions", "projection", "scaleBar"];
-
-/** The box that a map shows unless told otherwise, and perhaps the very points to fit in. */
-export interface View {
-  bounds: Bounds;
-  points?: Line;
-}
 
 /** What a map says and shows. */
 export interface MapContent {
@@ -50,22 +47,11 @@ export interface MapContent {
 /** From this width, the notes are beside the legend and not under it. */
 const WIDE = 680;
 
+/** Up to this many metres across, a map has one scale. */
+const FLAT_EARTH = 3e6;
+
 /** The flattest and the tallest that a map is made, as height over width. */
 const FLAT = 0.45, TALL = 0.85;
-
-function readView(given: unknown): View {
-  let bounds: Bounds;
-  try {
-    bounds = readBounds(given);
-  } catch (error) {
-    throw new RangeError(`Cannot use bounds: ${(error as Error).message}.`);
-  }
-  const [west, south, east, north] = bounds;
-  if (west === east || south === north) {
-    throw new RangeError(`bounds must have a width and a height; got ${show(given)}.`);
-  }
-  return { bounds: [west, south, east < west ? east + 360 : east, north] };
-}
 
 /** A map under way. Its frame is settled first, since what is drawn depends on the pixels. */
 export class MapFrame {
@@ -83,19 +69,24 @@ export class MapFrame {
   readonly #height: number;
   readonly #band: number;
   readonly #legend: boolean;
+  readonly #scaled: boolean;
 
   /** `notes` is the number of lines to leave room for. */
   constructor(page: Page, options: MapOptions, usual: () => View, legend: boolean, notes: number) {
-    const { bounds, points = boxPoints(bounds) } = options.bounds === undefined
-      ? usual()
-      : readView(options.bounds);
+    const view = options.bounds === undefined ? usual() : readView(options.bounds);
+    const { bounds, points = boxPoints(bounds) } = view;
     this.#page = page;
     this.#options = options;
     this.#legend = legend;
-    this.#projection = projectionFor(bounds, points, options.projection);
+    this.#projection = projectionFor(bounds, points, view.points ? PAD : 0, options.projection);
+    const [west, south, east, north] = bounds;
+    const wide = (east - west) * Math.cos((south + north) / 2 * RADIANS);
+    this.#scaled = options.scaleBar !== false &&
+      Math.max(wide, north - south) * DEGREE <= FLAT_EARTH;
+    // The scale bar is under the map, where it hides nothing.
     this.#band = legend && page.width >= WIDE
       ? LEGEND_HEIGHT + 4
-      : (legend ? LEGEND_HEIGHT : 4) + 15 * notes + 6;
+      : (legend ? LEGEND_HEIGHT : 4) + 15 * (notes + Number(this.#scaled)) + 6;
 
     const { margin = 0, marginTop = margin, marginLeft = margin } = options;
     const { marginRight = margin, marginBottom = margin } = options;
@@ -123,38 +114,38 @@ export class MapFrame {
     return Math.min(Math.max(tall / wide || TALL, FLAT), TALL);
   }
 
-  #scaleBar(): unknown {
-    const { width, height } = this.camera, { background, muted } = this.#page.theme;
-    if (this.#options.scaleBar === false || this.metres * width > 3e6) return null;
-    const metres = niceStep(this.metres * Math.min(50, width / 8)), length = metres / this.metres;
-    const label = formatMetres(metres), x = this.left + PAD, y = this.top + height - 12;
-    const plate = { x: x - 6, y: y - 13, width: length + textWidth(label, 11) + 19, height: 19 };
-    return markupMark(
-      tag("rect", { ...plate, rx: 3, fill: background, "fill-opacity": 0.75 }) +
-        tag("path", {
-          d: `M${x} ${y - 5.5}v4h${length.toFixed(1)}v-4`,
-          fill: "none",
-          stroke: muted,
-        }) +
-        text(label, x + length + 6, y, { fill: muted, "text-anchor": "start" }),
-    );
+  /** A scale bar that ends at `right`, with its label's baseline at `y`. */
+  #scaleBar(right: number, y: number): string {
+    const { width } = this.camera, { muted } = this.#page.theme;
+    if (!this.#scaled) return "";
+    const metres = niceStep(this.metres * Math.min(40, width / 10)), length = metres / this.metres;
+    const d = `M${right} ${y - 5.5}v4h-${length.toFixed(1)}v-4`;
+    return tag("path", { "aria-label": "scale bar", d, fill: "none", stroke: muted }) +
+      text(formatMetres(metres), right - length - 6, y, { fill: muted, "text-anchor": "end" });
   }
 
   #outlines(): unknown {
-    const { regions } = this.#options, { ink, dark } = this.#page.theme;
+    const { regions } = this.#options, { ink, background, dark } = this.#page.theme;
     if (regions === undefined) return null;
     const lines = membersOf(regions as Regions).flatMap((member, k) => {
       const outline = outlineOf(resolve(member, {}, k), this.step);
       return outline.type === "MultiLineString" ? outline.coordinates : [];
     });
     // As one path, so that a border which two regions share is no brighter than the others.
-    const many = lines.length > 20;
-    return shapeMark([{ type: "MultiLineString", coordinates: lines }], {
-      ariaLabel: "regions",
-      stroke: ink,
-      strokeWidth: many ? 0.6 : 1.2,
-      strokeOpacity: !many ? 0.8 : dark ? 0.36 : 0.55,
+    const path: Drawn[] = [{ type: "MultiLineString", coordinates: lines }];
+    const style = { ariaLabel: "regions", stroke: ink };
+    const { width, height, project } = this.camera;
+    const seen = lines.filter(([[lng, lat]]) => {
+      const [x, y] = project(lng, lat) ?? [NaN, NaN];
+      return x >= 0 && x <= width && y >= 0 && y <= height;
     });
+    // Many outlines must not drown the data. A few can have a casing, which shows on any colour.
+    return seen.length > 20
+      ? shapeMark(path, { ...style, strokeWidth: 0.6, strokeOpacity: dark ? 0.32 : 0.5 })
+      : [
+        shapeMark(path, { stroke: background, strokeWidth: 2.6, strokeOpacity: 0.55 }),
+        shapeMark(path, { ...style, strokeWidth: 1.1, strokeOpacity: 0.85 }),
+      ];
   }
 
   /** The globe's edge and grid, for maps on which the Earth's curve shows. */
@@ -177,7 +168,7 @@ export class MapFrame {
         width,
         height: this.#height,
         projection: this.#projection,
-        marks: [this.#globe(), marks, this.#outlines(), this.#options.marks, this.#scaleBar()],
+        marks: [this.#globe(), marks, this.#outlines(), this.#options.marks],
       },
       0,
       page.top,
@@ -185,12 +176,14 @@ export class MapFrame {
     );
     const beside = this.#legend && width >= WIDE, room = width - 2 * PAD;
     if (this.#legend) {
-      const taken = beside ? Math.max(0, ...notes.map((note) => textWidth(note, 11) + PAD)) : 0;
+      const widths = [this.#scaled ? 150 : 0, ...notes.map((note) => textWidth(note, 11))];
+      const taken = beside ? Math.max(...widths) + PAD : 0;
       body += tag("g", { transform: `translate(${PAD},${bottom})` }, legend(room - taken));
     }
+    const first = bottom + (beside ? 35 : this.#legend ? LEGEND_HEIGHT + 10 : 16);
+    body += this.#scaleBar(width - PAD, beside ? bottom + 19 : first + 15 * notes.length);
     notes.forEach((note, k) => {
-      const y = bottom + 15 * k + (beside ? 35 : this.#legend ? LEGEND_HEIGHT + 10 : 16);
-      body += text(clipText(note, room, 11), beside ? width - PAD : PAD, y, {
+      body += text(clipText(note, room, 11), beside ? width - PAD : PAD, first + 15 * k, {
         fill: theme.muted,
         "text-anchor": beside ? "end" : undefined,
       });

@@ -1,5 +1,6 @@
 // PNG files: a raster for inside an SVG, and a whole figure.
 import { Buffer } from "node:buffer";
+import { readFile } from "node:fs/promises";
 import { crc32, deflateSync } from "node:zlib";
 import { show } from "../check.ts";
 import { loadRenderer } from "./deps.ts";
@@ -36,15 +37,24 @@ export function paletteImage(rows: Uint8Array, width: number, palette: readonly 
 const MOST_PIXELS = 100e6;
 
 /** An SVG of `area` square pixels as a PNG file, `scale` times as wide. */
-export async function renderPNG(svg: string, area: number, scale: number): Promise<Uint8Array> {
+export async function renderPNG(
+  svg: string,
+  area: number,
+  scale: number,
+  fontFiles: readonly (string | URL)[] = [],
+): Promise<Uint8Array> {
   const most = Math.floor(10 * Math.sqrt(MOST_PIXELS / area)) / 10;
   if (typeof scale !== "number" || !(scale >= 0.1 && scale <= most)) {
     throw new RangeError(`scale must be from 0.1 to ${most} for this figure; got ${show(scale)}.`);
   }
+  if (!Array.isArray(fontFiles)) {
+    throw new TypeError(`fonts must be a list of font files; got ${show(fontFiles)}.`);
+  }
   const { Resvg, fonts } = await loadRenderer();
+  const fontBuffers = [...fonts, ...await Promise.all(fontFiles.map((path) => readFile(path)))];
   const renderer = new Resvg(svg, {
     fitTo: { mode: "zoom", value: scale },
-    font: { fontBuffers: fonts, defaultFontFamily: "Inter", sansSerifFamily: "Inter" },
+    font: { fontBuffers, defaultFontFamily: "Inter", sansSerifFamily: "Inter" },
     imageRendering: 1,
   });
   try {

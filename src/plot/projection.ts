@@ -26,18 +26,18 @@ function usualProjection([west, south, east, north]: Bounds): object {
   if (wide <= 150 && north - south <= 100) {
     return { type: "azimuthal-equal-area", rotate: [-lng, -lat] };
   }
-  if (south >= 40 || north <= -40) {
+  if (south >= 25 || north <= -25) {
     return { type: "azimuthal-equal-area", rotate: [-lng, -90 * Math.sign(lat)] };
   }
   return { type: "equal-earth", rotate: [-lng, 0] };
 }
 
 /** Plot's `projection` option for the box, or for the user's own fitted to it. */
-export function projectionFor(bounds: Bounds, points: Line, given: unknown): object {
+export function projectionFor(bounds: Bounds, points: Line, inset: number, given: unknown): object {
   const whole = bounds[2] - bounds[0] >= 360 && bounds[3] - bounds[1] >= 180;
   const fit = whole
     ? { domain: { type: "Sphere" }, inset: 8 }
-    : { domain: { type: "MultiPoint", coordinates: points } };
+    : { domain: { type: "MultiPoint", coordinates: points }, inset };
   if (given === undefined || given === null) return { ...usualProjection(bounds), ...fit };
   if (typeof (given as Projection).stream === "function") return given;
   const own: { type?: unknown } = typeof given === "object" ? given : { type: given };

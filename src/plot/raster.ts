@@ -24,8 +24,14 @@ export interface Raster {
   owner: Int32Array;
 }
 
-/** The least side of a cell in pixels, and the greatest that sparse points are gathered into. */
-const SMALLEST = 1.2, LARGEST_DOT = 5;
+/** The least side of a cell in pixels. */
+const SMALLEST = 1.2;
+
+/** So few cells are easily overlooked. */
+const HANDFUL = 300;
+
+/** The greatest side in pixels that sparse points are gathered into. */
+const largestDot = (cells: number): number => cells < HANDFUL ? 10 : 5;
 
 /** With fewer points per cell than this, the picture is specks rather than density. */
 const SPARSE = 4;
@@ -153,10 +159,11 @@ export function rasterize(table: Cells, camera: Camera, wanted?: number): Raster
     grids = makeGrids(tiles, level, 32 * width * height + 64);
     if (!grids) continue;
     runs = fillGrids(table, level, grids);
-    if (wanted !== undefined || level === 0 || 2 ** (1 - level) / pixel > LARGEST_DOT) break;
+    const cells = runs.length / 2 - 1;
+    if (wanted !== undefined || level === 0 || 2 ** (1 - level) / pixel > largestDot(cells)) break;
     let points = 0;
     for (let n = 1; 2 * n < runs.length; n++) points += Math.min(count(n), 4 * SPARSE);
-    if (points >= SPARSE * (runs.length / 2 - 1)) break;
+    if (cells === 0 || (cells >= HANDFUL && points >= SPARSE * cells)) break;
   }
 
   const pixels = new Int32Array(width * height), owner = new Int32Array(runs.length / 2);

@@ -107,16 +107,31 @@ export function areaOf(region: Resolved, step: number, polygons = polygonsOf(reg
   return { type: "MultiPolygon", coordinates };
 }
 
-/** The outline of a region, without the cuts along a pole or the antimeridian that are inside it. */
+/** Whether an edge along a pole, to one or along the antimeridian is no border, only a seam. */
+function isCut({ shape }: Resolved, [x0, y0]: number[], [x1, y1]: number[]): boolean {
+  if (y0 === y1 && Math.abs(y0) === 90) return true;
+  if (x0 !== x1 || (Math.abs(x0) !== 180 && Math.abs(y0) !== 90 && Math.abs(y1) !== 90)) {
+    return false;
+  }
+  // A band round a pole has seams that run outside it too, so both sides need only agree.
+  const holds = (nudge: number): boolean =>
+    shape.contains(wrapLongitude(x0 + nudge), (y0 + y1) / 2);
+  return holds(-1e-7) === holds(1e-7);
+}
+
+/** Whether stroking the region's area would draw lines that are not on its outline. */
+export function hasCuts(region: Resolved, polygons: readonly Line[][]): boolean {
+  return polygons.flat().some((ring) =>
+    ring.some((position, k) => k > 0 && isCut(region, ring[k - 1], position))
+  );
+}
+
+/** The outline of a region, without its seams. */
 export function outlineOf(region: Resolved, step: number): Drawn {
   const { shape } = region, coordinates: Line[] = [];
-  const isCut = ([x0, y0]: number[], [x1, y1]: number[]): boolean =>
-    (y0 === y1 && Math.abs(y0) === 90) ||
-    (x0 === x1 && (Math.abs(x0) === 180 || Math.max(Math.abs(y0), Math.abs(y1)) === 90) &&
-      [-1e-7, 1e-7].every((nudge) => shape.contains(wrapLongitude(x0 + nudge), (y0 + y1) / 2)));
   for (const ring of polygonsOf(region).flat()) {
     for (let from = 0, k = 1; k <= ring.length; k++) {
-      if (k < ring.length && !isCut(ring[k - 1], ring[k])) continue;
+      if (k < ring.length && !isCut(region, ring[k - 1], ring[k])) continue;
       const line = ring.slice(from, k);
       if (line.length > 1) {
         coordinates.push(shape instanceof Circle ? line : densify(line, stepFor(region, step)));
@@ -144,15 +159,12 @@ export function cellPolygon(hi: number, lo: number, level: number): Line[] {
   const parts = 2 ** Math.max(0, 6 - level), ring: Line = [];
   for (let k = 0; k <= 4 * parts; k++) {
     const along = k % parts / parts, side = Math.floor(k / parts) % 4;
-    cellPoint(
-      hi,
-      lo,
-      level,
-      [0, along, 1, 1 - along][side],
-      [along, 1, 1 - along, 0][side],
-      corner,
-      0,
-    );
+    const across = [0, along, 1, 1 - along][side], up = [along, 1, 1 - along, 0][side];
+    cellPoint(hi, lo, level, across, up, corner, 0);
+    // With a vertex on a pole, a projection could not tell the cell's inside.
+    if (Math.abs(corner[1]) > 90 - 1e-9) {
+      cellPoint(hi, lo, level, 0.998 * across + 0.001, 0.998 * up + 0.001, corner, 0);
+    }
     ring.push([corner[0], corner[1]]);
   }
   return [ring];

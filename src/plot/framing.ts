@@ -1,0 +1,53 @@
+// What a map is fitted to: a box, a block's points or some regions.
+import type { Bounds } from "../cells/geometry.ts";
+import { show } from "../check.ts";
+import { blockData, GeoBlock } from "../frame/geoblock.ts";
+import { readBounds } from "../region/parse.ts";
+import { type Region, resolve } from "../region/prepare.ts";
+import { type Line, polygonsOf, viewOf } from "./shapes.ts";
+import { defaultView } from "./view.ts";
+
+/** The box that a map shows, and perhaps the very points to fit in. */
+export interface View {
+  bounds: Bounds;
+  points?: Line;
+}
+
+/** Where the block's points are, without the strays. */
+export function viewOfBlock(block: GeoBlock): View {
+  const { table, bounds } = blockData(block, "bounds").core.parts;
+  return { bounds: defaultView(table, bounds) };
+}
+
+/** Polygons with `share` of their size, and at least `metres`, round them. */
+export function viewOfPolygons(polygons: Line[][], share: number, metres?: number): View {
+  const bounds = viewOf(polygons, share, metres);
+  if (bounds[2] - bounds[0] < 30 || bounds[2] - bounds[0] >= 360) return { bounds };
+  // On a curved map the vertices fit closer than their box does, unless edges are long.
+  const points = polygons.flatMap(([shell]) =>
+    shell.filter((_, k) => k % Math.ceil(shell.length / 400) === 0)
+  );
+  return points.length < 300 ? { bounds } : { bounds, points };
+}
+
+function viewOfBox(given: unknown): View {
+  const [west, south, east, north] = readBounds(given);
+  if (west === east || south === north) {
+    throw new RangeError(`the box ${show(given)} needs both a width and a height`);
+  }
+  return { bounds: [west, south, east < west ? east + 360 : east, north] };
+}
+
+/** The view that the `bounds` option asks for. */
+export function readView(given: Region | GeoBlock): View {
+  if (given instanceof GeoBlock) return viewOfBlock(given);
+  try {
+    if (Array.isArray(given)) return viewOfBox(given);
+    const polygons = polygonsOf(resolve(given, {}));
+    if (polygons.length === 0) throw new RangeError("the region has no outline to zoom to");
+    return viewOfPolygons(polygons, 0.05);
+  } catch (cause) {
+    const why = (cause as Error).message.replace(/\.$/, "");
+    throw new RangeError(`Cannot use bounds: ${why}.`, { cause });
+  }
+}
