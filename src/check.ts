@@ -18,16 +18,17 @@ export function listOf(names: readonly string[]): string {
   return names.length > 40 ? `${shown} and ${names.length - 40} more` : shown;
 }
 
+/** Insertions, deletions, changes and swaps of neighbours count 1 each. */
 function editDistance(a: string, b: string): number {
-  let above = Array.from({ length: b.length + 1 }, (_, j) => j);
+  const rows = [Array.from({ length: b.length + 1 }, (_, j) => j)];
   for (let i = 0; i < a.length; i++) {
-    const row = [i + 1];
+    const above = rows[i], row = rows[i + 1] = [i + 1];
     for (let j = 0; j < b.length; j++) {
-      row.push(Math.min(row[j] + 1, above[j + 1] + 1, above[j] + (a[i] === b[j] ? 0 : 1)));
+      const swap = a[i] === b[j - 1] && a[i - 1] === b[j] ? rows[i - 1][j - 1] + 1 : Infinity;
+      row.push(Math.min(row[j] + 1, above[j + 1] + 1, above[j] + (a[i] === b[j] ? 0 : 1), swap));
     }
-    above = row;
   }
-  return above[b.length];
+  return rows[a.length][b.length];
 }
 
 /** The error for a name that is not among `known`, with the nearest one if it looks like a slip. */

@@ -60,7 +60,7 @@ function decodePoints({ header, sections }: Contents): PointData {
   demand(Number.isInteger(report?.kept) && sections.length > 1, "the report");
   const keys = readKeys(sections[0], report.kept);
   const frames = sections.slice(1).map((bytes) => pl.readIPC(Buffer.from(bytes.buffer)));
-  const frame = frames.length === 1 ? frames[0] : pl.concat(frames, { rechunk: false });
+  const frame = pl.concat(frames, { how: "vertical", rechunk: false });
   demand(frame.height === report.kept && ascends(keys, MAX_LEVEL, true), "the list of keys");
   const columns = frame.getColumns().flatMap((series) => columnOf(series) ?? []);
   const values = new Map(

@@ -5,6 +5,7 @@ import { type Aggregates, toRequest } from "../block/column.ts";
 import { show } from "../check.ts";
 import type { DataFrame } from "../deps.ts";
 import { type Region, resolve, type Resolved } from "../region/prepare.ts";
+import { isS2Region } from "../region/s2_region.ts";
 import { answerTable } from "./tables.ts";
 
 /** Several regions: a FeatureCollection's features, or the members of a list. */
@@ -12,7 +13,10 @@ export type Regions = { type: string; features: readonly object[] } | readonly (
 
 /** The regions one by one. A lone region stands for a list of one. */
 export function membersOf(regions: Regions): readonly unknown[] {
-  if (Array.isArray(regions)) return typeof regions[0] === "number" ? [regions] : regions;
+  if (Array.isArray(regions)) {
+    // A box and an s2js CellUnion are arrays too.
+    return typeof regions[0] === "number" || isS2Region(regions) ? [regions] : regions;
+  }
   const { type, features } = (regions ?? {}) as { type?: string; features?: unknown };
   if (type === "FeatureCollection" && Array.isArray(features)) return features;
   if (type !== "FeatureCollection" && regions) return [regions];

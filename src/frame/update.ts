@@ -13,7 +13,7 @@ import { extractData } from "./extract.ts";
 import { loadFile } from "./files.ts";
 import { pointData, Points } from "./points.ts";
 import type { WorkOptions } from "./progress.ts";
-import { decodeRecipe, needed, type Recipe, restore } from "./recipe.ts";
+import { decodeRecipe, forBatch, needed, type Recipe, restore } from "./recipe.ts";
 import { formatCount } from "./summary.ts";
 
 /** What a `GeoBlock` holds. */
@@ -40,8 +40,12 @@ export async function appendTo(
         "Build a block of the new points and merge the two.",
     );
   }
-  const { table, columns, settings } = core.parts, filter = needed(recipe, "filter");
-  const reading = { ...recipe.options, where: needed(recipe, "where"), ...options } as ReadOptions;
+  const { table, columns, settings } = core.parts, filter = forBatch(recipe, "filter");
+  const reading = {
+    ...recipe.options,
+    where: forBatch(recipe, "where"),
+    ...options,
+  } as ReadOptions;
   if (options.geometry !== undefined) reading.lng = reading.lat = undefined;
   else if (options.lng !== undefined) reading.geometry = undefined;
   // Whether a column is missing is for buildToFit to say, in terms of the block.

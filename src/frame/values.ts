@@ -58,7 +58,7 @@ function physical(series: Series, { kind, unit }: Column): [Series, number] {
 const CHUNK = 1 << 18;
 
 /** Frees a copy now. Polars' buffers weigh little in V8's eyes, and would otherwise pile up. */
-function release({ buffer }: ArrayBufferView): void {
+export function release({ buffer }: ArrayBufferView): void {
   (buffer as ArrayBuffer).transfer(0);
 }
 

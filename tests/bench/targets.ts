@@ -51,7 +51,7 @@ function withKeys(points: Points) {
   const { keys, order } = pointData(points, "the benchmark");
   const sorted = new BigUint64Array(toLeafIds(keys).buffer), ids = new BigUint64Array(frame.height);
   order.forEach((row, k) => ids[row] = sorted[k]);
-  return frame.withColumn(pl.Series("key", ids));
+  return frame.withColumn(pl.Series("key", ids as never));
 }
 
 const PARTS = {

@@ -48,9 +48,11 @@ function distanceTo(curve: (t: number) => XY, point: XY) {
       { length: round ? 17 : 33 },
       (_, k) => round ? best + (k - 8) * step : k * step,
     );
-    best = tries.filter((t) => t >= 0 && t <= 1).reduce((a, b) =>
-      metres(curve(a), point) <= metres(curve(b), point) ? a : b
-    );
+    let least = Infinity;
+    for (const t of tries) {
+      const distance = t >= 0 && t <= 1 ? metres(curve(t), point) : Infinity;
+      if (distance < least) [best, least] = [t, distance];
+    }
   }
   return metres(curve(best), point);
 }

@@ -55,8 +55,9 @@ export const vector = (
 ];
 
 export function metres(a: XY, b: XY) {
-  const [p, q] = [vector(a), vector(b)];
-  return 2 * 6371010 * Math.asin(Math.min(1, Math.hypot(...p.map((c, k) => c - q[k])) / 2));
+  const half = Math.sin((a[1] - b[1]) * RAD / 2) ** 2 +
+    Math.cos(a[1] * RAD) * Math.cos(b[1] * RAD) * Math.sin((a[0] - b[0]) * RAD / 2) ** 2;
+  return 2 * 6371010 * Math.asin(Math.min(1, Math.sqrt(half)));
 }
 
 /** Checks every mode against the true membership of the positions, at each level. */

@@ -1,0 +1,160 @@
+import assert from "node:assert/strict";
+import { build, extract, pl } from "../../mod.ts";
+import { s2 } from "../../src/cells/deps.ts";
+import { isRowWise } from "../../src/frame/condition.ts";
+import { assertSameBlock, assertSameRow, trips } from "../support/blocks.ts";
+import { metres, pointsAt, scatter } from "../support/geometry.ts";
+
+const frame = trips(20_000), points = await extract(frame);
+const { col, lit } = pl;
+
+Deno.test("cell aggregates equal Polars grouping by s2js's cells", () => {
+  const leaves = frame.toRecords().map(({ lng, lat }) =>
+    s2.cellid.fromLatLng(s2.LatLng.fromDegrees(lat as number, lng as number))
+  );
+  for (const level of [0, 9, 14, 15, 17]) {
+    const tokens = (name: string, at: number) =>
+      pl.Series(name, leaves.map((id) => s2.cellid.toToken(s2.cellid.parent(id, at))));
+    const fare = col("fare"),
+      expected = frame.withColumns(tokens("cell", level), tokens("leaf", 30))
+        .groupBy("cell").agg(
+          pl.len().alias("count"),
+          col("leaf").min().alias("first_leaf"),
+          col("leaf").max().alias("last_leaf"),
+          ...(["count", "sum", "min", "max"] as const).map((fn) => fare[fn]().alias(`fare_${fn}`)),
+        ).sort("first_leaf").toRecords();
+    let before = 0;
+    const cells = build(points, { level, columns: ["fare"] }).toDataFrame({ keys: true })
+      .toRecords();
+    assert.equal(cells.length, expected.length);
+    cells.forEach(({ level: own, lng, lat, offset, ...rest }, k) => {
+      assertSameRow(rest, expected[k]);
+      assert.deepEqual([own, offset], [level, before]);
+      before += rest.count as number;
+      const center = s2.cellid.latLng(s2.cellid.fromToken(rest.cell as string));
+      const degrees = [center.lng, center.lat].map((angle) => angle * 180 / Math.PI);
+      assert(metres(degrees, [lng, lat] as number[]) < 1e-6);
+    });
+  }
+});
+
+Deno.test("a filter gives the block of the rows that Polars keeps", async () => {
+  const filters = [
+    col("fare").gt(20),
+    col("fare").isNull(),
+    col("seats").isIn([1, 5]).and(col("kind").str.toLowerCase().eq(lit("cash"))),
+    col("fare").gt(col("fare").mean()),
+    col("fare").gt(94.9),
+    lit(true),
+    lit(false),
+  ];
+  for (const filter of filters) {
+    for (const level of [3, 14]) {
+      const expected = build(await extract(frame.filter(filter)), { level });
+      assertSameBlock(build(points, { level, filter }), expected);
+    }
+  }
+});
+
+Deno.test("a filter on many rows equals Polars, whether or not it is row-wise", async () => {
+  const large = pl.concat(Array(30).fill(frame)).withRowIndex("row"), many = await extract(large);
+  for (
+    const filter of [
+      col("fare").gt(20),
+      col("row").gt(col("row").mean()),
+      col("row").isIn(col("seats").implode()),
+    ]
+  ) {
+    const kept = large.filter(filter), block = build(many, { level: 12, filter });
+    const { count, row_sum } = block.select([-180, -90, 180, 90], { row: "sum" });
+    assert.deepEqual([count, row_sum], [kept.height, kept.getColumn("row").cast(pl.Float64).sum()]);
+  }
+});
+
+Deno.test("only expressions that read one row at a time count as row-wise", () => {
+  const a = col("a"), b = col("b");
+  const rowWise = [
+    a.gt(1).and(b.isNull()).not(),
+    a.isIn([1, 2]),
+    a.isIn(["x(", "y"]),
+    a.dt.hour().eq(3),
+    a.str.contains("x(y)"),
+    a.cast(pl.Datetime("us")).gt(new Date(0)),
+    col("sum(x)").div(2).round(1).eq(1),
+  ];
+  const others = [
+    a.gt(a.mean()),
+    a.isDuplicated(),
+    a.shift(1).eq(a),
+    a.isIn(b),
+    a.fillNull("forward").eq(1),
+    a.rank().lt(9),
+    pl.len().gt(1),
+    a.eq(a.max().over("b")),
+    a.str.concat(",").eq(b),
+    a.cumSum().lt(9),
+  ];
+  assert.deepEqual([
+    rowWise.filter((one) => !isRowWise(one)).map(String),
+    others.filter(isRowWise).map(String),
+  ], [[], []]);
+});
+
+Deno.test("a filter does not see the rows that extract dropped", async () => {
+  const few = await extract(
+    pl.DataFrame({ lng: [1, 0, 2, 3, 0], lat: [1, 0, 2, 3, 0], v: [1, 900, 2, 6, 900] }),
+  );
+  assert.deepEqual(build(few, { filter: col("v").gt(col("v").mean()) }).bounds, [3, 3, 3, 3]);
+});
+
+Deno.test("bounds are the least and greatest coordinates at any level", async () => {
+  for (
+    const positions of [
+      scatter(3000),
+      scatter(3000, [179, 80, 181, 90]),
+      scatter(3000, [5, 5, 5.01, 5.01]),
+    ]
+  ) {
+    const all = await pointsAt(positions);
+    const expected = [Math.min, Math.max].flatMap((pick) =>
+      [0, 1].map((axis) => pick(...positions.map((p) => p[axis])))
+    );
+    for (const level of [0, 2, 5, 9, 17, 30]) {
+      assert.deepEqual(build(all, { level }).bounds, expected);
+    }
+  }
+});
+
+Deno.test("maxError picks the coarsest level that fits", () => {
+  assert.equal(build(points, { maxError: 120 }).level, 17);
+  for (const maxError of [0.015, 1, 118, 5000, 1e7]) {
+    const block = build(points, { maxError, columns: [] });
+    assert(block.maxError <= maxError && 2 * block.maxError > maxError);
+  }
+});
+
+Deno.test("the default level follows the data's extent", async () => {
+  const city = build(points).level, world = build(await pointsAt(scatter(20_000))).level;
+  assert(city >= 17 && city <= 23 && world >= 8 && world <= 12, `${city}, ${world}`);
+});
+
+Deno.test("a wrong column, function, option or level says what would be right", () => {
+  const block = build(points, { level: 12 }), box = [13, 52, 14, 53];
+  const cases: [() => unknown, RegExp][] = [
+    [() => build(points, { levle: 3 } as never), /Did you mean "level"/],
+    [() => build(points, { level: 31 }), /from 0 to 30.*maxError/],
+    [() => build(points, { level: 1.5 }), /whole number/],
+    [() => build(points, { level: 3, maxError: 5 }), /not both/],
+    [() => build(points, { maxError: 0 }), /mode: "exact"/],
+    [() => build(points, { columns: ["Fare"] }), /Did you mean "fare"/],
+    [() => build(points, { cache: -1 }), /such as 0.05/],
+    [() => build(points, { filter: col("kind").gt(1) }), /Polars cannot evaluate filter/],
+    [() => build(Promise.resolve() as never), /await it/],
+    [() => block.select(box, { fare: "avg" } as never), /"count", "sum", "min", "max", "mean"/],
+    [() => block.select(box, { faer: "sum" }), /"fare"/],
+    [() => block.select(box, { mode: "exact" } as never), /Options come after/],
+    [() => block.count(box, { mode: "centre" } as never), /Did you mean "center"/],
+    [() => block.toDataFrame({ level: 13 }), /block's 12 or less/],
+  ];
+  for (const [call, message] of cases) assert.throws(call, message);
+});
