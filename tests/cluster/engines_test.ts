@@ -12,10 +12,10 @@ import {
   type TableOptions,
 } from "../../mod.ts";
 import { readPoints } from "../../src/io/mod.ts";
-import { random } from "../support/random.ts";
 import { PICKUP, shared, YELLOW } from "../support/shared.ts";
 import { type Engine, ENGINES } from "./engines.ts";
-import { assertSameBlock } from "./same_block.ts";
+import { globe } from "./globe.ts";
+import { assertSameBlock, warningsOf } from "./same_block.ts";
 
 const WORLD = [-180, -90, 180, 90] as const, POSITION = { lng: "lng", lat: "lat" };
 
@@ -33,34 +33,6 @@ function asStored(engine: Engine, frame: pl.DataFrame) {
   const instants = frame.getColumns().filter(({ dtype }) => dtype.variant === "Datetime");
   if (!engine.isCoarse) return frame;
   return frame.withColumns(...instants.map(({ name }) => pl.col(name).dt.truncate("1s")));
-}
-
-/** Random points on all faces; the edges and corners of faces and cells; and rows to be dropped. */
-function globe() {
-  const next = random(8), places: (number | null)[][] = [];
-  while (places.length < 3000) places.push([360 * next() - 180, 180 * next() - 90]);
-  const corner = Math.atan(Math.SQRT1_2) * 180 / Math.PI;
-  const lats = [corner, -corner, 5e-324, -1e-200, -0];
-  for (let lat = -90; lat <= 90; lat += 15) lats.push(lat);
-  for (const lat of lats) {
-    for (let lng = -180; lng <= 180; lng += 15) places.push([lng, lat]);
-    places.push([5e-324, lat], [-1e-200, lat]);
-  }
-  for (const bad of [null, NaN, Infinity, -Infinity, 180.000001, -1e300]) {
-    places.push([bad, 10], [10, bad], [bad, bad]);
-  }
-  places.push([10, 90.000001], [0, 0]);
-  const column = (name: string, value: () => number) =>
-    pl.Series(name, places.map(() => next() < 0.2 ? null : value()), pl.Float64);
-  const odd = [NaN, NaN, Infinity, -Infinity, 1e300, 5e-324, 1.5];
-  return pl.DataFrame([
-    ...["lng", "lat"].map((name, k) => pl.Series(name, places.map((at) => at[k]), pl.Float64)),
-    column("fare", () => (next() - 0.3) * 10 ** (14 * next() - 4)),
-    column("odd", () => odd[Math.floor(next() * odd.length)]),
-    column("big", () => Math.floor((next() - 0.1) * 2 ** 53)).cast(pl.Int64),
-    column("at", () => Math.floor(1e15 + 1e15 * next())).cast(pl.Int64).cast(pl.Datetime("us")),
-    column("nothing", () => NaN),
-  ]);
 }
 
 const [DAY, INSTANT] = [new Date("1969-07-20"), new Date("2021-03-28T01:30:00Z")];
@@ -231,14 +203,10 @@ for (const { name, ignore, open } of ENGINES) {
     });
 
     await t.step("make an empty block, with a warning, if no row is kept", async () => {
-      const { warn } = console, warnings: string[] = [];
-      console.warn = (text) => warnings.push(text);
-      try {
+      const warnings = await warningsOf(async () => {
         const block = await query(engine, { ...all, columns: [], level: 6, where: "lat > 90" });
         assert.equal(block.count(WORLD), 0);
-      } finally {
-        console.warn = warn;
-      }
+      });
       assert.match(warnings[0], /kept no rows/);
     });
 

@@ -1,6 +1,6 @@
 // What fromCells accepts and refuses, on a real result from DuckDB, and what its block can do.
 import assert from "node:assert/strict";
-import fc from "npm:fast-check@5.0.1";
+import * as fc from "npm:fast-check@5.0.1";
 import { build, cellsQuery, extract, GeoBlock, merge, pl } from "../../mod.ts";
 import { random } from "../support/random.ts";
 import { duckdb } from "./engines.ts";

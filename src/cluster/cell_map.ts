@@ -1,0 +1,138 @@
+// Cell aggregates that take points in any order. A hash table finds a point's cell, so only the
+// cells are ever sorted, once, and memory follows their number alone.
+import { clear, COUNT, MAX, MIN, REST, SLOTS, SUM } from "../block/aggregate.ts";
+import { allocateTable, type CellTable } from "../block/table.ts";
+import { hiMask, type Keys, loMask } from "../cells/id.ts";
+import { release } from "../frame/values.ts";
+
+/** The words of a cell's entry: its least leaf key, then its greatest. */
+const WORDS = 4;
+/** Stands for the cell of a row that is left out. */
+export const NO_CELL = -1;
+
+/** The same bytes with room for `factor` times as many. Pages that stay unwritten cost nothing. */
+function grown({ buffer }: ArrayBufferView, factor: number): ArrayBuffer {
+  return (buffer as ArrayBuffer).transferToFixedLength(factor * buffer.byteLength);
+}
+
+/** Cells are numbered in the order of their first points. */
+export class CellMap {
+  readonly level: number;
+  length = 0;
+  readonly #high: number;
+  readonly #low: number;
+  #keys = new Uint32Array(WORDS * 1024);
+  #counts = new Float64Array(1024);
+  /** Open addressing, at most half full: a cell's number plus one, or 0. */
+  #slots = new Int32Array(2 * 1024);
+  /** By column: its aggregates, and for how many cells those have been cleared. */
+  readonly #columns = new Map<string, { aggregates: Float64Array; ready: number }>();
+
+  constructor(level: number) {
+    [this.level, this.#high, this.#low] = [level, hiMask(level), loMask(level)];
+  }
+
+  /** The slot that has the leaf's cell, or the free one where it belongs. */
+  #slotOf(hi: number, lo: number): number {
+    const slots = this.#slots, keys = this.#keys, high = this.#high, low = this.#low;
+    let hash = Math.imul(hi & high, 0x9e3779b1) ^ (lo & low);
+    hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
+    hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);
+    for (let slot = hash ^ (hash >>> 16);; slot++) {
+      const at = WORDS * (slots[slot &= slots.length - 1] - 1);
+      if (at < 0 || (((keys[at] ^ hi) & high) | ((keys[at + 1] ^ lo) & low)) === 0) return slot;
+    }
+  }
+
+  #reserve(cells: number): void {
+    if (cells <= this.#counts.length) return;
+    const factor = 2 ** Math.ceil(Math.log2(cells / this.#counts.length));
+    const keys = this.#keys = new Uint32Array(grown(this.#keys, factor));
+    this.#counts = new Float64Array(grown(this.#counts, factor));
+    release(this.#slots);
+    const slots = this.#slots = new Int32Array(2 * this.#counts.length);
+    for (let cell = 0; cell < this.length; cell++) {
+      slots[this.#slotOf(keys[WORDS * cell], keys[WORDS * cell + 1])] = cell + 1;
+    }
+  }
+
+  /** Counts each point of [from, to) whose entry in `cells` is 0, and writes every row's cell there. */
+  addPoints({ hi, lo }: Keys, cells: Int32Array, from: number, to: number): void {
+    this.#reserve(this.length + to - from);
+    const slots = this.#slots, keys = this.#keys, counts = this.#counts;
+    for (let k = from; k < to; k++) {
+      if (cells[k] !== 0) {
+        cells[k] = NO_CELL;
+        continue;
+      }
+      const h = hi[k], l = lo[k], slot = this.#slotOf(h | 0, l | 0), isNew = slots[slot] === 0;
+      if (isNew) slots[slot] = ++this.length;
+      const cell = cells[k] = slots[slot] - 1, at = WORDS * cell;
+      if (isNew || h < keys[at] || (h === keys[at] && l < keys[at + 1])) {
+        keys[at] = h;
+        keys[at + 1] = l;
+      }
+      if (h > keys[at + 2] || (h === keys[at + 2] && l > keys[at + 3])) {
+        keys[at + 2] = h;
+        keys[at + 3] = l;
+      }
+      counts[cell]++;
+    }
+  }
+
+  /** A column's aggregates, with one for every cell so far. */
+  #aggregatesOf(name: string): Float64Array {
+    const column = this.#columns.get(name) ?? { aggregates: new Float64Array(SLOTS), ready: 0 };
+    this.#columns.set(name, column);
+    const factor = SLOTS * this.#counts.length / column.aggregates.length;
+    if (factor > 1) column.aggregates = new Float64Array(grown(column.aggregates, factor));
+    while (column.ready < this.length) clear(column.aggregates, SLOTS * column.ready++);
+    return column.aggregates;
+  }
+
+  /** Adds `values[k]` to the cell `cells[from + k]`, by the arithmetic of block/aggregate.ts. */
+  addValues(name: string, values: Float64Array, cells: Int32Array, from: number): void {
+    const out = this.#aggregatesOf(name);
+    for (let k = 0; k < values.length; k++) {
+      const value = values[k], at = SLOTS * cells[from + k];
+      if (at < 0 || value !== value) continue;
+      const sum = out[at + SUM], next = sum + value, added = next - sum;
+      out[at + COUNT]++;
+      out[at + SUM] = next;
+      out[at + REST] += sum - (next - added) + (value - added);
+      if (value < out[at + MIN]) out[at + MIN] = value;
+      if (value > out[at + MAX]) out[at + MAX] = value;
+    }
+  }
+
+  /** The cells in key order. Each part is freed once it is copied, which ends the map. */
+  finish(names: readonly string[]): CellTable {
+    const { length } = this, keys = this.#keys, table = allocateTable(this.level, length, 0);
+    // As 64-bit numbers the keys sort natively, several times faster than with a comparison.
+    const sorted = new BigUint64Array(length), words = new Uint32Array(sorted.buffer);
+    for (let cell = 0; cell < length; cell++) {
+      words[2 * cell] = keys[WORDS * cell + 1];
+      words[2 * cell + 1] = keys[WORDS * cell];
+    }
+    sorted.sort();
+    const order = new Int32Array(length), { first, last, offsets } = table;
+    for (let k = 0; k < length; k++) {
+      const cell = order[k] = this.#slots[this.#slotOf(words[2 * k + 1], words[2 * k])] - 1;
+      first.hi[k] = keys[WORDS * cell];
+      first.lo[k] = keys[WORDS * cell + 1];
+      last.hi[k] = keys[WORDS * cell + 2];
+      last.lo[k] = keys[WORDS * cell + 3];
+      offsets[k + 1] = offsets[k] + this.#counts[cell];
+    }
+    [sorted, keys, this.#slots].forEach(release);
+    table.aggregates = names.map((name) => {
+      const from = this.#aggregatesOf(name), out = new Float64Array(SLOTS * length);
+      for (let k = 0, at = 0; k < length; k++) {
+        for (let slot = 0; slot < SLOTS; slot++) out[at++] = from[SLOTS * order[k] + slot];
+      }
+      release(from);
+      return out;
+    });
+    return table;
+  }
+}
