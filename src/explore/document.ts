@@ -2,10 +2,9 @@
 import { Buffer } from "node:buffer";
 import { deflateSync } from "node:zlib";
 import type { BlockParts } from "../block/block.ts";
-import { encodeBlock } from "../block/format.ts";
 import { cellStarts, coarsenTable } from "../block/table.ts";
 import { escapeMarkup, formatBytes } from "../frame/summary.ts";
-import { packSections } from "./pack_block.ts";
+import { packTable } from "./pack_block.ts";
 import { packRegions, type PageRegion } from "./pack_regions.ts";
 import { LICENCES, SCRIPT } from "./page_bundle.ts";
 import type { Manifest, Settings } from "./payload.ts";
@@ -75,10 +74,10 @@ export function fitDocument(
     // A cell takes more than a byte, so most levels of a huge block need not be tried.
     if (cellStarts(parts.table.first, level).length > room) continue;
     const table = level === from ? parts.table : coarsenTable(parts.table, level);
-    const { header, sections } = encodeBlock({ ...parts, table });
     const coarsened = level < from ? { from, maxBytes } : undefined;
-    const manifest = toLine(JSON.stringify({ settings, header, coarsened } satisfies Manifest));
-    const cells = linesWithin(packSections(sections), room - manifest.length);
+    const contents: Manifest = { settings, level, columns: parts.columns, coarsened };
+    const manifest = toLine(JSON.stringify(contents));
+    const cells = linesWithin(packTable(table), room - manifest.length);
     if (cells === undefined) continue;
     return { html: toDocument(settings, scriptLine + manifest + regionLines + cells), level };
   }

@@ -39,9 +39,10 @@ export interface Explorer {
  * ```
  */
 export function explore(block: GeoBlock, options: ExploreOptions = {}): Explorer {
-  const { core } = blockData(block, "explore");
+  const { core, recipe } = blockData(block, "explore");
   checkOptions("explore", options, EXPLORE_OPTIONS);
-  const parts = keepColumns(core.parts, options.columns), settings = readSettings(options, parts);
+  const parts = keepColumns(core.parts, options, recipe.options);
+  const settings = readSettings(options, parts);
   const height = atLeast("height", options.height ?? 600, 200, "pixels");
   const maxBytes = atLeast("maxBytes", options.maxBytes ?? 5e6, 1, "bytes");
   const regions = pageRegions(options.regions ?? [], options.label);

@@ -4,6 +4,7 @@ import { type Aggregates, isInstant, toRequest } from "../block/column.ts";
 import type { Bounds } from "../cells/geometry.ts";
 import { checkOptions, oneOf, show } from "../check.ts";
 import type { Regions } from "../frame/queries.ts";
+import { coordinatePairs } from "../io/column_names.ts";
 import { defaultView } from "../plot/view.ts";
 import { readBounds } from "../region/parse.ts";
 import { type Measure, PAGE_MODES, type Settings } from "./payload.ts";
@@ -16,7 +17,10 @@ export interface ExploreOptions {
   label?: string;
   /** The figures to list for a shape. Default: each column's mean; of instants, min and max. */
   aggregates?: Aggregates;
-  /** The block's columns to put in the page. Default: all. Fewer leave room for finer cells. */
+  /**
+   * The block's columns to put in the page. Fewer leave room for finer cells. Default: all but
+   * coordinates that neither `aggregates` nor `fill` names.
+   */
   columns?: readonly string[];
   /**
    * What the heatmap shows at first: `"count"` (default), or an aggregate, written `"fare_mean"` or
@@ -62,11 +66,27 @@ export function atLeast(name: string, value: unknown, least: number, unit: strin
   );
 }
 
-/** The block with only the named columns. */
-export function keepColumns(parts: BlockParts, names: ExploreOptions["columns"]): BlockParts {
-  if (names === undefined) return parts;
+/**
+ * The block with only the columns for the page. `read` holds the options that `extract` had. The
+ * aggregates of coordinates take the most room, and would give away where lone points are.
+ */
+export function keepColumns(
+  parts: BlockParts,
+  options: ExploreOptions,
+  read: Record<string, unknown>,
+): BlockParts {
+  const all = parts.columns.map(({ name }) => name), measure = readMeasure(options.fill, parts);
+  const shown = toRequest(options.aggregates ?? {}, parts.columns).columns.map((k) => all[k]);
+  if (measure) shown.push(measure.column);
+  const coordinates = [read.lng, read.lat, ...coordinatePairs(all).flat()];
+  const names = options.columns ??
+    all.filter((name) => shown.includes(name) || !coordinates.includes(name));
   if (!Array.isArray(names)) {
     throw new TypeError(`columns must be a list of the block's columns; got ${show(names)}.`);
+  }
+  const missing = shown.find((name) => !names.includes(name));
+  if (missing !== undefined) {
+    throw new TypeError(`${show(missing)} is to be shown but is left out. Add it to columns.`);
   }
   const { columns } = toRequest(Object.fromEntries(names.map((name) => [name, []])), parts.columns);
   return {
@@ -102,7 +122,9 @@ function readTiles(given: ExploreOptions["tiles"]): Settings["tiles"] {
         `"https://tiles.example.org/{z}/{x}/{y}.png"; got ${show(url)}.`,
     );
   }
-  return { url, attribution: text("tiles.attribution", attribution) };
+  // Providers often write their URLs for Leaflet: {s} is a subdomain and {r} asks for dense tiles.
+  const plain = url.replace("{s}", "{a-c}").replace("{r}", "");
+  return { url: plain, attribution: text("tiles.attribution", attribution) };
 }
 
 function readView(bounds: ExploreOptions["bounds"], parts: BlockParts): Bounds {
@@ -122,7 +144,6 @@ export function readSettings(options: ExploreOptions, parts: BlockParts): Settin
   const aggregates = options.aggregates ?? Object.fromEntries(
     parts.columns.map((column) => [column.name, isInstant(column) ? ["min", "max"] : "mean"]),
   );
-  toRequest(aggregates, parts.columns);
   return {
     title: text("title", options.title) ?? "GeoBlock",
     subtitle: text("subtitle", options.subtitle),

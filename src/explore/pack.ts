@@ -90,8 +90,7 @@ export function* packGuessed(
 export function unpackGuessed(read: Reader, guess: (k: number) => number): Float64Array {
   const codes = new Uint32Array(fromPlanes(read(), 4)), fresh = unpackNumbers(read);
   let next = 0;
-  return Float64Array.from(
-    codes,
-    (code, k) => code === GUESSED ? guess(k) : fresh[code === FRESH ? next++ : code - REPEATS],
+  return new Float64Array(codes.length).map((_, k) =>
+    codes[k] === GUESSED ? guess(k) : fresh[codes[k] === FRESH ? next++ : codes[k] - REPEATS]
   );
 }

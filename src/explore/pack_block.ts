@@ -1,6 +1,8 @@
-// The sections of a block's file, packed for the page with nothing lost.
+// A block's cell table, packed for the page. Every count and aggregate comes back to the last bit.
+// The leaf keys are left out: no query reads them, and they would give away where points are.
 import { COUNT, MAX, MIN, REST, SLOTS, SUM } from "../block/aggregate.ts";
-import { bytesOf } from "../block/format.ts";
+import { allocateTable, type CellTable } from "../block/table.ts";
+import { hiMask, loMask } from "../cells/id.ts";
 import { fromPlanes, packGuessed, type Reader, toPlanes, unpackGuessed } from "./pack.ts";
 
 /**
@@ -15,20 +17,15 @@ const GUESSES: [number, (cells: Float64Array, at: number, points: number) => num
   [REST, () => 0],
 ];
 
-const words = ({ buffer, byteOffset, length }: Uint8Array): Uint32Array =>
-  new Uint32Array(buffer, byteOffset, length / 4);
-const doubles = ({ buffer, byteOffset, length }: Uint8Array): Float64Array =>
-  new Float64Array(buffer, byteOffset, length / 8);
-
-/** Packs the sections that `encodeBlock` gives, a piece at a time so that a caller can give up. */
-export function* packSections(sections: readonly Uint8Array[]): Generator<Uint8Array> {
-  const first = words(sections[0]), offsets = doubles(sections[2]);
-  // A leaf shares its leading bits with the previous cell's, and with the other end of its own.
-  yield toPlanes(first.map((word, k) => k < 2 ? word : word ^ first[k - 2]), 8);
-  yield toPlanes(words(sections[1]).map((word, k) => word ^ first[k]), 8);
-  const points = offsets.subarray(1).map((offset, k) => offset - offsets[k]);
+/** Packs the table a piece at a time, so that a caller can give up. */
+export function* packTable(table: CellTable): Generator<Uint8Array> {
+  const { level, length, first, offsets } = table;
+  for (const [words, mask] of [[first.hi, hiMask(level)], [first.lo, loMask(level)]] as const) {
+    yield toPlanes(words.map((word, k) => (word & mask) - (k > 0 ? words[k - 1] & mask : 0)), 4);
+  }
+  const points = new Float64Array(length).map((_, k) => offsets[k + 1] - offsets[k]);
   yield* packGuessed(points, () => 1);
-  for (const cells of sections.slice(3).map(doubles)) {
+  for (const cells of table.aggregates) {
     for (const [slot, guess] of GUESSES) {
       const values = points.map((_, k) => cells[SLOTS * k + slot]);
       yield* packGuessed(values, (k) => guess(cells, SLOTS * k, points[k]));
@@ -36,20 +33,20 @@ export function* packSections(sections: readonly Uint8Array[]): Generator<Uint8A
   }
 }
 
-/** The inverse of `packSections`, for a block with so many columns. */
-export function unpackSections(read: Reader, columns: number): Uint8Array[] {
-  const first = new Uint32Array(fromPlanes(read(), 8));
-  for (let k = 2; k < first.length; k++) first[k] ^= first[k - 2];
-  const last = new Uint32Array(fromPlanes(read(), 8)).map((word, k) => word ^ first[k]);
-  const points = unpackGuessed(read, () => 1), offsets = new Float64Array(points.length + 1);
-  points.forEach((count, k) => offsets[k + 1] = offsets[k] + count);
-  const aggregates = Array.from({ length: columns }, () => {
-    const cells = new Float64Array(SLOTS * points.length);
+/** The inverse of `packTable`. Both leaf keys of a cell are now the cell's first leaf. */
+export function unpackTable(read: Reader, level: number, columns: number): CellTable {
+  const [hi, lo] = [read(), read()].map((planes) => {
+    const words = new Uint32Array(fromPlanes(planes, 4));
+    for (let k = 1; k < words.length; k++) words[k] += words[k - 1];
+    return words;
+  });
+  const table = allocateTable(level, hi.length, columns), points = unpackGuessed(read, () => 1);
+  points.forEach((count, k) => table.offsets[k + 1] = table.offsets[k] + count);
+  for (const cells of table.aggregates) {
     for (const [slot, guess] of GUESSES) {
       unpackGuessed(read, (k) => guess(cells, SLOTS * k, points[k]))
         .forEach((value, k) => cells[SLOTS * k + slot] = value);
     }
-    return cells;
-  });
-  return [first, last, offsets, ...aggregates].map(bytesOf);
+  }
+  return { ...table, first: { hi, lo }, last: { hi, lo } };
 }

@@ -1,10 +1,10 @@
 // What `explore` hands to the page: settings as JSON, then packed regions, then the packed block.
 import { Block } from "../block/block.ts";
-import type { AggregateFunction, Aggregates } from "../block/column.ts";
-import { decodeBlock } from "../block/format.ts";
+import { cacheSettings } from "../block/cache.ts";
+import type { AggregateFunction, Aggregates, Column } from "../block/column.ts";
 import type { Bounds } from "../cells/geometry.ts";
 import type { Mode } from "../region/cover.ts";
-import { unpackSections } from "./pack_block.ts";
+import { unpackTable } from "./pack_block.ts";
 import { type PageRegion, unpackRegions } from "./pack_regions.ts";
 
 /** The modes that need no points. */
@@ -33,14 +33,14 @@ export interface Settings {
 /** The first piece. */
 export interface Manifest {
   settings: Settings;
-  /** The header of the block's file. */
-  header: Record<string, unknown>;
+  level: number;
+  columns: readonly Column[];
   /** If the block was coarsened: the level that it had, and the bytes that it had to fit. */
   coarsened?: { from: number; maxBytes: number };
 }
 
 /** All that the page works from. */
-export interface Payload extends Omit<Manifest, "header"> {
+export interface Payload extends Manifest {
   regions: PageRegion[];
   block: Block;
 }
@@ -49,9 +49,15 @@ export interface Payload extends Omit<Manifest, "header"> {
 export function readPayload(pieces: readonly Uint8Array[]): Payload {
   let next = 0;
   const read = (): Uint8Array => pieces[next++];
-  const { header, ...manifest }: Manifest = JSON.parse(new TextDecoder().decode(read()));
-  const regions = unpackRegions(read);
-  const sections = unpackSections(read, (header.columns as unknown[]).length);
-  const parts = decodeBlock({ header, sections });
-  return { ...manifest, regions, block: new Block({ ...parts, segments: "the page has none." }) };
+  const manifest: Manifest = JSON.parse(new TextDecoder().decode(read()));
+  const { level, columns } = manifest, regions = unpackRegions(read);
+  const block = new Block({
+    table: unpackTable(read, level, columns.length),
+    columns,
+    bounds: undefined,
+    segments: "the page has none.",
+    // A drag never asks for the same shape twice, and rebuilding a cache would drop frames.
+    settings: cacheSettings({ cache: 0 }),
+  });
+  return { ...manifest, regions, block };
 }

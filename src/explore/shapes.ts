@@ -13,12 +13,13 @@ export function splitEdges(
   vertices: readonly number[][],
   pieces: (from: number[], to: number[]) => number,
 ): number[][] {
-  const ring = vertices.flatMap((from, k) => {
-    const to = vertices[(k + 1) % vertices.length], length = Math.max(1, pieces(from, to));
-    return Array.from(
-      { length },
-      (_, n) => from.map((at, axis) => at + (to[axis] - at) * n / length),
-    );
+  const ring: number[][] = [];
+  vertices.forEach((from, k) => {
+    const to = vertices[(k + 1) % vertices.length], length = pieces(from, to);
+    ring.push(from);
+    for (let n = 1; n < length; n++) {
+      ring.push(from.map((at, axis) => at + (to[axis] - at) * n / length));
+    }
   });
   return [...ring, ring[0]];
 }

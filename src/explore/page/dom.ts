@@ -14,6 +14,16 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
   return made;
 }
 
+/** Text of less weight. */
+export function muted(...children: (Node | string)[]): HTMLElement {
+  return element("span", { class: "muted" }, ...children);
+}
+
+/** Leaves the element alone if it has this text, so that it is not laid out again. */
+export function setText(target: HTMLElement, text: string): void {
+  if (target.textContent !== text) target.textContent = text;
+}
+
 const ICONS = {
   polygon: "M3 6 9 2l5 4-2 7-7 1z",
   box: "M2.5 3.5h11v9h-11z",

@@ -7,23 +7,24 @@ export function measuredColumn(field: Field | undefined): Column | undefined {
   return field?.fn === "count" ? undefined : field?.column;
 }
 
+const DIGITS = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 4 });
+const DECIMALS = new Intl.NumberFormat("en-US", { maximumFractionDigits: 2 });
+
 /** Whole numbers in full, and others to two decimals or four digits, whichever says more. */
 function formatNumber(value: number | bigint): string {
   const size = Math.abs(Number(value));
-  if (typeof value === "number" && size > 0 && (size < 1e-4 || size >= 1e18)) {
-    return Number.isFinite(value) ? value.toExponential(3) : value.toLocaleString("en-US");
+  if (typeof value === "number" && size > 0 && size < Infinity && (size < 1e-4 || size >= 1e18)) {
+    return value.toExponential(3);
   }
-  if (size < 10) return value.toLocaleString("en-US", { maximumSignificantDigits: 4 });
-  return value.toLocaleString("en-US", { maximumFractionDigits: 2 });
+  return (size < 10 ? DIGITS : DECIMALS).format(value);
 }
 
-/** A value of a row. Without a field it is a count of points. */
-export function formatValue(value: Value, field?: Field): string {
-  if (value === null) return "–";
-  const column = measuredColumn(field);
+/** Writes a field's values as a row has them. Without a field they are counts of points. */
+export function valueFormat(field?: Field): (value: Value) => string {
+  const column = measuredColumn(field), time = isTemporal(column) && formatter(column, 0);
   // A row has milliseconds where a column has microseconds.
-  if (isTemporal(column)) return formatter(column, 0)(1000 * Number(value));
-  return formatNumber(value as number | bigint);
+  return (value) =>
+    value === null ? "–" : time ? time(1000 * Number(value)) : formatNumber(value as number);
 }
 
 /** A value with every digit, as the text that JavaScript reads back. */

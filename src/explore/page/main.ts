@@ -28,8 +28,9 @@ function withMeasure({ aggregates }: Settings, measure: Measure | undefined): Ag
 }
 
 function start(payload: Payload): void {
-  const { settings, block, regions, coarsened } = payload, { level } = block.parts.table;
+  const { settings, block, regions, level, columns, coarsened } = payload;
   let { mode, measure } = settings, region: number | undefined, shape: unknown;
+  let request = toRequest(withMeasure(settings, measure), columns);
 
   const target = element("div", { id: "map", tabindex: "0", "aria-label": "Map" });
   const main = element("main", {}, target), tooltip = new Tooltip();
@@ -53,11 +54,12 @@ function start(payload: Payload): void {
     },
   });
   document.head.append(element("style", {}, STYLE));
-  document.body.append(main, panel.root);
+  document.body.replaceChildren(main, panel.root);
 
   const map = createMap(target, settings, level);
-  const legend = new Legend(block.parts.columns, measure, (chosen) => {
+  const legend = new Legend(columns, measure, (chosen) => {
     heat.setMeasure(measure = chosen);
+    request = toRequest(withMeasure(settings, measure), columns);
     update();
   });
   const heat = new Heat(block, settings.tiles ? 0.75 : 1, (drawn) => legend.show(drawn));
@@ -86,7 +88,6 @@ function start(payload: Payload): void {
     // Six decimals are a tenth of a metre, which only the finest cells can tell.
     const resolved = layers.resolved[region ?? -1] ??
       (drawn ? resolve(drawnPolygon(sketch.vertices, level > 22 ? 9 : 6), {}) : WORLD);
-    const request = toRequest(withMeasure(settings, measure), block.parts.columns);
     let row: Row | Error;
     try {
       row = block.select(resolved, mode, request);
@@ -133,10 +134,8 @@ function start(payload: Payload): void {
   });
 }
 
-const status = document.getElementById("status")!;
 try {
   start(readPayload((document.currentScript as unknown as { pieces: Uint8Array[] }).pieces));
-  status.remove();
 } catch (error) {
   document.body.replaceChildren(`Cannot open the map: ${error}`);
   throw error;

@@ -2,11 +2,11 @@
 import type { Row } from "../../block/block.ts";
 import type { Field } from "../../block/column.ts";
 import { maxDiagonal } from "../../cells/levels.ts";
-import { formatBytes, formatCount, formatMetres } from "../../frame/summary.ts";
+import { formatBytes, formatMetres } from "../../frame/summary.ts";
 import type { Mode } from "../../region/cover.ts";
 import { PAGE_MODES, type Payload } from "../payload.ts";
-import { button, dropDown, element } from "./dom.ts";
-import { exactText, formatValue } from "./format.ts";
+import { button, dropDown, element, setText } from "./dom.ts";
+import { Counts, Figures } from "./figures.ts";
 
 /** What the panel shows. */
 export interface Answer {
@@ -37,43 +37,12 @@ const MEANINGS: Partial<Record<Mode, (error: string) => string>> = {
     `Cells that touch the shape. Misses nothing; may add points within ${error} of it.`,
 };
 
-/** A figure of the row. The text may be rounded; `value` and the tooltip have every digit. */
-function figure(row: Row, name: string, field?: Field): HTMLElement {
-  const value = exactText(row[name]);
-  return element(
-    "data",
-    { "data-field": name, value, title: value },
-    formatValue(row[name], field),
-  );
+function propertyRow([key, value]: [string, unknown]): HTMLElement {
+  const text = typeof value === "string" ? value : JSON.stringify(value);
+  return element("tr", {}, element("th", { scope: "row" }, key), element("td", {}, text));
 }
 
-const line = (label: (Node | string)[], value: Node | string): HTMLElement =>
-  element("tr", {}, element("th", { scope: "row" }, ...label), element("td", {}, value));
-
-const muted = (...children: (Node | string)[]): HTMLElement =>
-  element("span", { class: "muted" }, ...children);
-
-/** The bounds as text, and as a bar from 0 whose paler end is the part in doubt. */
-function bounds(row: Row): HTMLElement {
-  const share = (count: number): string => `${100 * count / (row.count_upper || 1)}%`;
-  const [sure, mark] = [element("i"), element("b")];
-  sure.style.width = share(row.count_lower);
-  mark.style.left = share(row.count);
-  return element(
-    "div",
-    {},
-    element("div", { id: "bar" }, sure, mark),
-    element(
-      "div",
-      { id: "bounds" },
-      element("div", {}, muted("at least "), figure(row, "count_lower")),
-      element("div", {}, muted("at most "), figure(row, "count_upper")),
-    ),
-  );
-}
-
-function heading({ settings, block, coarsened }: Payload): HTMLElement {
-  const { level } = block.parts.table;
+function heading({ settings, level, coarsened }: Payload): HTMLElement {
   return element(
     "header",
     {},
@@ -82,10 +51,13 @@ function heading({ settings, block, coarsened }: Payload): HTMLElement {
     coarsened
       ? element(
         "p",
-        { id: "notice", role: "note" },
+        {
+          id: "notice",
+          role: "note",
+          title: "For finer cells, give explore fewer columns or a larger maxBytes.",
+        },
         `Coarsened from level ${coarsened.from} to ${level} to fit in ` +
-          `${formatBytes(coarsened.maxBytes)}. The figures are those of block.coarsen(${level}). ` +
-          "For finer cells, give explore fewer columns or a larger maxBytes.",
+          `${formatBytes(coarsened.maxBytes)}. Figures are those of block.coarsen(${level}).`,
       )
       : "",
   );
@@ -95,13 +67,14 @@ export class Panel {
   readonly root: HTMLElement;
   readonly #payload: Payload;
   readonly #name = element("h2", { id: "name" });
-  readonly #counts = element("div", { id: "counts" });
+  readonly #counts: Counts;
+  readonly #error = element("p", { role: "alert" });
   readonly #meaning = element("p", { id: "meaning", class: "muted" });
-  readonly #figures = element("table", { id: "figures" });
+  readonly #figures = new Figures();
   readonly #properties = element("table");
   readonly #details = element(
     "details",
-    {},
+    { hidden: "" },
     element("summary", {}, "Properties"),
     this.#properties,
   );
@@ -113,11 +86,15 @@ export class Panel {
   readonly #list: HTMLSelectElement;
   readonly #modes: HTMLButtonElement[];
   readonly #copies: HTMLButtonElement[];
+  /** The region whose properties are listed. */
+  #listed: number | undefined;
 
   constructor(payload: Payload, actions: PanelActions) {
     this.#payload = payload;
+    this.#counts = new Counts(payload.block.size);
+    const { compare } = new Intl.Collator("en", { numeric: true });
     const sorted = payload.regions.map(({ name }, index) => ({ name, index }))
-      .sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }));
+      .sort((a, b) => compare(a.name, b.name));
     this.#list = dropDown(
       "Region",
       ["Choose a region…", ...sorted.map(({ name }) => name)],
@@ -147,14 +124,14 @@ export class Panel {
         { id: "scroll" },
         heading(payload),
         this.#list,
-        element("section", {}, this.#name, this.#counts),
+        element("section", {}, this.#name, this.#counts.root, this.#error),
         element(
           "section",
           {},
           element("div", { id: "modes", role: "group", "aria-label": "Mode" }, ...this.#modes),
           this.#meaning,
         ),
-        this.#figures,
+        this.#figures.root,
         this.#details,
         payload.settings.caption ? element("p", { id: "caption" }, payload.settings.caption) : "",
       ),
@@ -163,42 +140,23 @@ export class Panel {
   }
 
   show({ name, mode, fields, row, shaped, region }: Answer): void {
-    const { block, regions } = this.#payload;
-    this.#name.textContent = name;
-    this.#list.value = `${region}`;
+    const { level, regions } = this.#payload, failed = row instanceof Error;
+    setText(this.#name, name);
+    setText(this.#meaning, MEANINGS[mode]!(formatMetres(maxDiagonal(level))));
     this.#modes.forEach((made, k) => made.ariaPressed = `${PAGE_MODES[k] === mode}`);
-    this.#meaning.textContent = MEANINGS[mode]!(formatMetres(maxDiagonal(block.parts.table.level)));
     for (const made of this.#copies) made.disabled = !shaped;
     this.#copied.hidden = true;
-
-    const properties = Object.entries(regions[region ?? -1]?.properties ?? {});
-    this.#details.hidden = properties.length === 0;
-    this.#properties.replaceChildren(
-      ...properties.map(([key, value]) =>
-        line([key], typeof value === "string" ? value : JSON.stringify(value))
-      ),
-    );
-    if (row instanceof Error) {
-      this.#counts.replaceChildren(element("p", { role: "alert" }, row.message));
-      return this.#figures.replaceChildren();
+    if (region !== this.#listed) {
+      const properties = Object.entries(regions[region ?? -1]?.properties ?? {});
+      this.#list.value = `${this.#listed = region}`;
+      this.#details.hidden = properties.length === 0;
+      this.#properties.replaceChildren(...properties.map(propertyRow));
     }
-    const percent = (row.count / (block.size || 1))
-      .toLocaleString("en-US", { style: "percent", maximumSignificantDigits: 3 });
-    const unit = row.count === 1 ? " point" : " points";
-    this.#counts.replaceChildren(
-      element(
-        "div",
-        { id: "count", title: `of ${formatCount(block.size)}` },
-        figure(row, "count"),
-        muted(shaped ? `${unit} · ${percent}` : unit),
-      ),
-      bounds(row),
-    );
-    this.#figures.replaceChildren(
-      ...fields.map((field) =>
-        line([field.column.name, " ", muted(field.fn)], figure(row, field.name, field))
-      ),
-    );
+    this.#counts.root.hidden = this.#figures.root.hidden = failed;
+    this.#error.hidden = !failed;
+    if (failed) return setText(this.#error, row.message);
+    this.#counts.show(row, shaped);
+    this.#figures.show(row, fields);
   }
 
   /** Where the clipboard is out of reach, the text is left selected for the reader to copy. */

@@ -168,7 +168,10 @@ export class Sketch {
       const [left, bottom, right, top] = this.#box.getGeometry().getExtent();
       this.#set(boxOf(this.#toVertex([left, bottom]), this.#toVertex([right, top])), "box");
     });
-    this.#box.on("boxcancel", () => this.#set(this.#before[1], this.#before[0]));
+    // The library also cancels a finished box, when the tool is put down before its event is over.
+    this.#box.on("boxcancel", () => {
+      if (this.tool === "box") this.#set(this.#before[1], this.#before[0]);
+    });
     this.#box.on("boxend", done);
 
     let start: number[][] = [];
@@ -215,9 +218,8 @@ export class Sketch {
       point.on("change", () => {
         const moved = this.#toVertex(point.getCoordinates());
         if (kind === "box") this.#set(boxOf(moved, vertices[(k + 2) % 4]));
-        else {this.#set(
-            k < count ? vertices.with(k, moved) : vertices.toSpliced(k - count + 1, 0, moved),
-          );}
+        else if (k < count) this.#set(vertices.with(k, moved));
+        else this.#set(vertices.toSpliced(k - count + 1, 0, moved));
       });
       return handle;
     }));

@@ -64,7 +64,9 @@ main { position: relative; overflow: hidden; background: var(--map); user-select
   text-shadow: 0 0 3px var(--map), 0 0 3px var(--map);
 }
 
-aside { display: flex; flex-direction: column; min-height: 0; border-left: 1px solid var(--line) }
+aside {
+  display: flex; flex-direction: column; contain: strict; border-left: 1px solid var(--line);
+}
 #scroll {
   flex: 1; display: flex; flex-direction: column; gap: 12px; padding: 14px 16px; overflow: auto;
   overflow-wrap: anywhere;
@@ -93,12 +95,19 @@ header p, #meaning, #bounds { font-size: 12px }
   background: var(--card); color: var(--text); font-weight: 600; box-shadow: 0 0 0 1px var(--line);
 }
 #meaning { min-height: 2.8em; margin-top: 6px }
+#figures > div {
+  display: flex; flex-wrap: wrap; gap: 1px 10px; padding: 5px 0; border-top: 1px solid var(--line);
+}
+#figures h3 { font: inherit }
+#figures dl {
+  display: grid; grid-template-columns: auto minmax(92px, auto); gap: 1px 8px; margin-left: auto;
+  text-align: right; white-space: nowrap;
+}
+#figures dd { font-weight: 600 }
 table { width: 100%; border-collapse: collapse }
 th, td { padding: 4px 0; border-top: 1px solid var(--line); vertical-align: top }
 th { font-weight: 400; text-align: left; padding-right: 8px }
-th span { display: inline-block }
 td { text-align: right }
-#figures td { font-weight: 600; white-space: nowrap }
 details { font-size: 12px }
 details th { min-width: 96px; color: var(--muted) }
 summary { margin-bottom: 4px; color: var(--muted); cursor: pointer }

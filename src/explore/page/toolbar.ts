@@ -1,5 +1,5 @@
 // The drawing tools, their keys, and a line that says what to do next.
-import { button, element, icon } from "./dom.ts";
+import { button, element, icon, setText } from "./dom.ts";
 import type { Sketch, Tool } from "./sketch.ts";
 
 const DRAWING = {
@@ -46,6 +46,6 @@ export class Toolbar {
     for (const [name, made] of Object.entries(this.#tools)) made.ariaPressed = `${name === tool}`;
     this.#clear.disabled = !drawn && !regionChosen;
     this.#hint.hidden = regionChosen;
-    this.#hint.textContent = tool ? DRAWING[tool] : drawn ? EDITING[kind] : this.#idle;
+    setText(this.#hint, tool ? DRAWING[tool] : drawn ? EDITING[kind] : this.#idle);
   }
 }

@@ -1,6 +1,6 @@
 // The values under the pointer.
-import { element } from "./dom.ts";
-import { formatValue } from "./format.ts";
+import { element, muted } from "./dom.ts";
+import { valueFormat } from "./format.ts";
 import type { Heat } from "./heat.ts";
 
 /** Pixels from the pointer. */
@@ -13,15 +13,15 @@ export class Tooltip {
   show(heat: Heat, [lng, lat]: number[], region: string | undefined, [x, y]: number[]): void {
     const { root } = this, cell = heat.cellAt(lng, lat), { field } = heat.drawn;
     const line = (value: string, label = ""): HTMLElement =>
-      element("div", {}, element("b", {}, value), element("span", { class: "muted" }, label));
+      element("div", {}, element("b", {}, value), muted(label));
     root.hidden = !cell && region === undefined;
     root.replaceChildren(
       region === undefined ? "" : element("div", {}, region),
       cell && field
-        ? line(formatValue(cell.value, field), ` ${field.column.name} ${field.fn}`)
+        ? line(valueFormat(field)(cell.value), ` ${field.column.name} ${field.fn}`)
         : "",
       cell
-        ? line(formatValue(cell.count), ` point${cell.count === 1 ? "" : "s"} in this cell`)
+        ? line(valueFormat()(cell.count), ` point${cell.count === 1 ? "" : "s"} in this cell`)
         : "",
     );
     const { clientWidth, clientHeight } = root.parentElement!;
