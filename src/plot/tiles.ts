@@ -29,7 +29,7 @@ export interface Tile {
 const LARGEST = 32;
 
 /** Pixels: the most that interpolation may move a cell's edge. */
-const TOLERANCE = 0.05;
+const TOLERANCE = 0.2;
 
 const xyz = new Float64Array(3), uvw = new Float64Array(3);
 
