@@ -38,6 +38,8 @@ const NO_POINTS =
 /** Sizes that tests make small. */
 export interface Limits {
   batchRows?: number;
+  /** The cells to count on while choosing a level. */
+  cells?: number;
   /** The bytes past which cell aggregates give an error, before the system ends the process. */
   memory?: number;
 }
@@ -155,7 +157,7 @@ function extend(box: Float64Array, { lng, lat, dropped }: Batch, from: number, t
 export async function buildInBatches(
   source: Source,
   options: BuildFromOptions,
-  { batchRows, memory = 0.8 * totalmem() }: Limits,
+  { batchRows, cells, memory = 0.8 * totalmem() }: Limits,
 ): Promise<GeoBlock> {
   checkOptions("buildFrom", options, OPTIONS);
   checkColumnNames(options.columns);
@@ -176,7 +178,7 @@ export async function buildInBatches(
         const report = (share: number): void => progress.report(from + (to - from) * share);
         return scan({ source, options, batchRows, notes, report }, tested, start);
       };
-      const level = asked ?? (await pass(0, 0.5, () => new LevelChooser()))[0].finish();
+      const level = asked ?? (await pass(0, 0.5, () => new LevelChooser(cells)))[0].finish();
       const wanted = { level, filter, names, tested, memory };
       return pass(asked === undefined ? 0.5 : 0, 1, () => new Builder(wanted));
     });

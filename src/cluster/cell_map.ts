@@ -15,6 +15,20 @@ function grown({ buffer }: ArrayBufferView, factor: number): ArrayBuffer {
   return (buffer as ArrayBuffer).transferToFixedLength(factor * buffer.byteLength);
 }
 
+/** Adds each value to its cell's aggregate, by the arithmetic of block/aggregate.ts. */
+function accumulate(out: Float64Array, values: Float64Array, cells: Int32Array): void {
+  for (let k = 0; k < cells.length; k++) {
+    const value = values[k], at = SLOTS * cells[k];
+    if (at < 0 || value !== value) continue;
+    const sum = out[at + SUM], next = sum + value, added = next - sum;
+    out[at + COUNT]++;
+    out[at + SUM] = next;
+    out[at + REST] += sum - (next - added) + (value - added);
+    if (value < out[at + MIN]) out[at + MIN] = value;
+    if (value > out[at + MAX]) out[at + MAX] = value;
+  }
+}
+
 /** Cells are numbered in the order of their first points. */
 export class CellMap {
   readonly level: number;
@@ -44,11 +58,9 @@ export class CellMap {
     }
   }
 
-  #reserve(cells: number): void {
-    if (cells <= this.#counts.length) return;
-    const factor = 2 ** Math.ceil(Math.log2(cells / this.#counts.length));
-    const keys = this.#keys = new Uint32Array(grown(this.#keys, factor));
-    this.#counts = new Float64Array(grown(this.#counts, factor));
+  #grow(): void {
+    const keys = this.#keys = new Uint32Array(grown(this.#keys, 2));
+    this.#counts = new Float64Array(grown(this.#counts, 2));
     release(this.#slots);
     const slots = this.#slots = new Int32Array(2 * this.#counts.length);
     for (let cell = 0; cell < this.length; cell++) {
@@ -57,8 +69,12 @@ export class CellMap {
   }
 
   /** Counts each point of [from, to) whose entry in `cells` is 0, and writes every row's cell there. */
-  addPoints({ hi, lo }: Keys, cells: Int32Array, from: number, to: number): void {
-    this.#reserve(this.length + to - from);
+  addPoints(keys: Keys, cells: Int32Array, from: number, to: number): void {
+    while ((from = this.#fill(keys, cells, from, to)) < to) this.#grow();
+  }
+
+  /** `addPoints` until there is no room for another cell. Returns the row that it got to. */
+  #fill({ hi, lo }: Keys, cells: Int32Array, from: number, to: number): number {
     const slots = this.#slots, keys = this.#keys, counts = this.#counts;
     for (let k = from; k < to; k++) {
       if (cells[k] !== 0) {
@@ -66,7 +82,10 @@ export class CellMap {
         continue;
       }
       const h = hi[k], l = lo[k], slot = this.#slotOf(h | 0, l | 0), isNew = slots[slot] === 0;
-      if (isNew) slots[slot] = ++this.length;
+      if (isNew) {
+        if (this.length === counts.length) return k;
+        slots[slot] = ++this.length;
+      }
       const cell = cells[k] = slots[slot] - 1, at = WORDS * cell;
       if (isNew || h < keys[at] || (h === keys[at] && l < keys[at + 1])) {
         keys[at] = h;
@@ -78,6 +97,7 @@ export class CellMap {
       }
       counts[cell]++;
     }
+    return to;
   }
 
   /** A column's aggregates, with one for every cell so far. */
@@ -90,19 +110,9 @@ export class CellMap {
     return column.aggregates;
   }
 
-  /** Adds `values[k]` to the cell `cells[from + k]`, by the arithmetic of block/aggregate.ts. */
+  /** Adds `values[k]` to the cell `cells[from + k]`. */
   addValues(name: string, values: Float64Array, cells: Int32Array, from: number): void {
-    const out = this.#aggregatesOf(name);
-    for (let k = 0; k < values.length; k++) {
-      const value = values[k], at = SLOTS * cells[from + k];
-      if (at < 0 || value !== value) continue;
-      const sum = out[at + SUM], next = sum + value, added = next - sum;
-      out[at + COUNT]++;
-      out[at + SUM] = next;
-      out[at + REST] += sum - (next - added) + (value - added);
-      if (value < out[at + MIN]) out[at + MIN] = value;
-      if (value > out[at + MAX]) out[at + MAX] = value;
-    }
+    accumulate(this.#aggregatesOf(name), values, cells.subarray(from, from + values.length));
   }
 
   /** The cells in key order. Each part is freed once it is copied, which ends the map. */

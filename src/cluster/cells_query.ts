@@ -99,30 +99,28 @@ function cleaning(lng: string, lat: string, options: TableOptions): string[] {
 
 /** From degrees to face, i and j, in the very operations of cells/key.ts, so that both round alike. */
 function cellSteps(sql: Spelling, level: number, own: (name: string) => string): Terms[] {
-  const [lng, lat, x, y, z, face, u, v] = ["lng", "lat", "x", "y", "z", "face", "u", "v"].map(own);
+  const [lng, lat, x, y, z, isX, isY, u, v] = "lng lat x y z is_x is_y u v".split(" ").map(own);
   // PostgreSQL fails on underflow. Adding 1e-100 prevents it and moves no point to another cell.
   const [a, b] = [lng, lat].map((degrees) => `(${degrees} + 1e-100) * ${literal(RADIANS)}`);
-  const side = (axis: string, positive: number): string =>
-    sql.choose([[`${axis} < 0`, `${positive + 3}`]], `${positive}`);
-  const byFace = (...values: string[]): string =>
-    sql.choose(values.slice(0, 5).map((value, k) => [`${face} = ${k}`, value]), values[5]);
+  // Old ClickHouse pastes an alias wherever it is used, so each is used as seldom as it can be.
+  const byAxis = (onX: string, onY: string, onZ: string): string =>
+    sql.choose([[isX, onX], [isY, onY]], onZ);
+  const bySign = (axis: string, negative: string, positive: string): string =>
+    sql.choose([[`${axis} < 0`, negative]], positive);
+  const over = (axis: string, negative: string, positive: string): string =>
+    `${bySign(axis, negative, positive)} / ${axis}`;
   const index = (w: string): string => {
     const root = `5e-1 * sqrt(1 + 3 * abs(${w}))`;
     const share = sql.choose([[`${w} >= 0`, root]], `1 - ${root}`);
     return sql.integer(`least(floor(${share} * ${2 ** level}), ${literal(2 ** level - 1)})`);
   };
-  const [yx, zx, xy, zy, xz, yz] = [[y, x], [z, x], [x, y], [z, y], [x, z], [y, z]]
-    .map((pair) => pair.join(" / "));
-  const largest = sql.choose([
-    [`abs(${x}) > abs(${y}) AND abs(${x}) > abs(${z})`, side(x, 0)],
-    [`abs(${y}) > abs(${z})`, side(y, 1)],
-  ], side(z, 2));
   return [
     [[x, `cos(${a}) * cos(${b})`], [y, `sin(${a}) * cos(${b})`], [z, `sin(${b})`]],
-    [[face, largest]],
+    [[isX, `abs(${x}) > greatest(abs(${y}), abs(${z}))`], [isY, `abs(${y}) > abs(${z})`]],
     [
-      [u, byFace(yx, `-${xy}`, `-${xz}`, zx, zy, `-${yz}`)],
-      [v, byFace(zx, zy, `-${yz}`, yx, `-${xy}`, `-${xz}`)],
+      [own("face"), byAxis(bySign(x, "3", "0"), bySign(y, "4", "1"), bySign(z, "5", "2"))],
+      [u, byAxis(over(x, z, y), over(y, z, `-${x}`), over(z, `-${y}`, `-${x}`))],
+      [v, byAxis(over(x, y, z), over(y, `-${x}`, z), over(z, `-${x}`, `-${y}`))],
     ],
     [[own("i"), index(u)], [own("j"), index(v)]],
   ];

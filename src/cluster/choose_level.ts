@@ -21,20 +21,25 @@ function coarsenTo(cells: number, table: CellTable): CellTable {
 
 /** Counts points on the finest level that has few enough cells. */
 export class LevelChooser implements Sink {
+  readonly #most: number;
   #map = new CellMap(FINEST);
   #table = new CellMap(FINEST).finish([]);
+
+  constructor(most = MOST_CELLS) {
+    this.#most = most;
+  }
 
   async add(batch: Batch): Promise<void> {
     const { length } = batch.dropped;
     for (let from = 0; from < length; from += CHUNK_ROWS) {
       this.#map.addPoints(batch, batch.dropped, from, Math.min(from + CHUNK_ROWS, length));
-      if (this.#map.length > MOST_CELLS) this.#flush();
+      if (this.#map.length > this.#most) this.#flush();
       await batch.pause(from / length);
     }
   }
 
   #flush(): void {
-    this.#table = coarsenTo(MOST_CELLS, mergeTables(this.#table, this.#map.finish([])));
+    this.#table = coarsenTo(this.#most, mergeTables(this.#table, this.#map.finish([])));
     this.#map = new CellMap(this.#table.level);
   }
 

@@ -68,6 +68,25 @@ async function strictSettings(server: ClickHouse): Promise<Record<string, string
   );
 }
 
+/** A Distributed table or a view has settings of its own, which those of a request may not beat. */
+async function checkDefinition(server: ClickHouse, { table }: TableOptions): Promise<void> {
+  let definition = "";
+  await server.query(
+    `SHOW CREATE TABLE ${tableName("clickhouse", table)}`,
+    { wait_end_of_query: "1" },
+    (fields) => /^(CREATE|ATTACH) /.test(definition += fields.join()),
+  );
+  if (definition === "") throw server.incomplete("it lacks the table's definition");
+  const lax =
+    /\b(skip_unavailable_shards = (?!'?(0|false)\b)|\w*overflow_mode\w* = (?!'throw'))\S+/i
+      .exec(definition);
+  if (!lax) return;
+  throw new Error(
+    `The table ${show(table)} is defined with ${lax[0].replace(/[,)]+$/, "")}, which can give a ` +
+      "partial answer. Query a table or view without that setting.",
+  );
+}
+
 /** The columns to aggregate, checked against the table before anything is scanned. */
 async function describe(server: ClickHouse, options: TableOptions): Promise<Column[]> {
   const types = new Map<string, string>(), plain: Column[] = [];
@@ -173,6 +192,7 @@ export async function buildFromClickHouse(
     const timer = timeout > LONGEST_TIMER ? undefined : setTimeout(expire, timeout);
     try {
       const settings = await strictSettings(server), known = await describe(server, options);
+      await checkDefinition(server, options);
       const chosen = { ...options, columns: known.map(({ name }) => name) };
       return wrapBlock(blockOfColumns(await fetchCells(server, chosen, settings), chosen, known));
     } finally {

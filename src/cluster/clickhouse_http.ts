@@ -101,8 +101,9 @@ export class ClickHouse {
   /** Closing the connection does not stop a query, which may keep a whole cluster busy. */
   async #kill(id: string): Promise<void> {
     try {
-      const sql = `KILL QUERY WHERE query_id = '${id}' ASYNC`;
-      await (await this.#post(sql, {}, AbortSignal.timeout(KILL_WAIT))).body?.cancel();
+      // ASYNC would miss a query that is still being planned.
+      const sql = `KILL QUERY WHERE query_id = '${id}' SYNC`;
+      await (await this.#post(sql, {}, AbortSignal.timeout(KILL_WAIT))).text();
     } catch {
       // The caller is about to hear of the failure that led here.
     }
@@ -123,7 +124,10 @@ export class ClickHouse {
       response = await this.#post(`${sql}\nFORMAT TabSeparated`, parameters, this.#signal);
       isRefused = response.status !== 200;
       for await (const lines of linesOf(response)) {
-        for (const line of lines) if (isRefused ||= !take(fieldsOf(line))) refused += `${line}\n`;
+        for (const line of lines) {
+          isRefused ||= !take(fieldsOf(line));
+          if (isRefused) refused += `${line}\n`;
+        }
         if (refused.length > 100 * QUOTED) break;
       }
     } catch (error) {

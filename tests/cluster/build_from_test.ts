@@ -93,6 +93,11 @@ Deno.test("with no level, it picks the one that build picks", async () => {
     levels.add((await bothWays(frame, { filter, columns: [] }, Math.ceil(count / 3))).block.level);
   }
   assert.equal(levels.size, 4);
+  // Here the counts are coarsened several times on the way.
+  const values = () => Float64Array.from({ length: 400_000 }, () => 5 + next() ** 3);
+  const frame = pl.DataFrame({ lng: values(), lat: values() });
+  const block = await buildInBatches(frame, { columns: [] }, { cells: 110_000 });
+  assert.equal(block.level, build(await extract(frame)).level);
 });
 
 Deno.test("files of different formats, types and columns make one block", async () => {

@@ -77,6 +77,17 @@ Deno.test("a ClickHouse cluster", { ignore: NO_CLICKHOUSE }, async (t) => {
     await fails(url, { ...LOGIN, user: "locked" }, /skip_unavailable_shards = "1".*readonly to 2/);
   });
 
+  await t.step("may not answer through a table that is defined to leave rows out", async () => {
+    const view = (name: string, settings: string) =>
+      post(url, `CREATE VIEW ${name} AS SELECT * FROM trips_part SETTINGS ${settings}`);
+    await view("skips", "skip_unavailable_shards = 1");
+    await view("breaks", "read_overflow_mode = 'break', max_rows_to_read = 9");
+    await view("strict", "skip_unavailable_shards = 0, read_overflow_mode = 'throw'");
+    await fails(url, { table: "skips" }, /defined with skip_unavailable_shards = 1, which/);
+    await fails(url, { table: "breaks" }, /defined with read_overflow_mode = 'break', which/);
+    assert.equal((await buildFromClickHouse(url, { ...OPTIONS, table: "strict" })).size, 10_000);
+  });
+
   await t.step("is told to stop after a time-out or a signal", async () => {
     const endless = "SELECT 1 AS lng, toFloat64(number % 80) AS lat FROM system.numbers";
     await post(url, `CREATE VIEW endless AS ${endless}`);

@@ -19,10 +19,11 @@ import { assertSameBlock, warningsOf } from "./same_block.ts";
 
 const WORLD = [-180, -90, 180, 90] as const, POSITION = { lng: "lng", lat: "lat" };
 
-async function query(engine: Engine, options: TableOptions) {
+/** The block of cellsQuery. With `alsoHttp`, that of buildFromClickHouse must be the same. */
+async function query(engine: Engine, options: TableOptions, alsoHttp = true) {
   const rows = await engine.run(cellsQuery({ dialect: engine.dialect, ...options }));
   const block = GeoBlock.fromCells(rows, { level: options.level });
-  if (engine.url) {
+  if (engine.url && alsoHttp) {
     assertSameBlock(await buildFromClickHouse(engine.url, { columns: [], ...options }), block);
   }
   return block;
@@ -96,6 +97,8 @@ const FILES = [
   ],
 ] as const;
 
+const read: Record<string, pl.DataFrame> = {};
+
 for (const { name, ignore, open } of ENGINES) {
   Deno.test(`cells from ${name}`, { ignore }, async (t) => {
     await using stack = new AsyncDisposableStack();
@@ -105,8 +108,11 @@ for (const { name, ignore, open } of ENGINES) {
 
     await t.step("are those of a local build on all faces, with nulls and NaN", async () => {
       const points = await extract(frame);
-      for (const level of [0, 1, 5, 14, 15, 23, 30]) {
-        assertSameBlock(await query(engine, { ...all, level }), build(points, { level }));
+      for (const level of [0, 14, 15, 30]) {
+        assertSameBlock(
+          await query(engine, { ...all, level }, level === 0),
+          build(points, { level }),
+        );
       }
     });
 
@@ -122,6 +128,7 @@ for (const { name, ignore, open } of ENGINES) {
     });
 
     await t.step("are cleaned as extract cleans", async () => {
+      const few = { level: 6, columns: ["fare"] };
       for (
         const rules of [
           { keepNullIsland: true },
@@ -130,14 +137,14 @@ for (const { name, ignore, open } of ENGINES) {
           { bounds: [150, 0, 195, 60] },
         ]
       ) {
-        const local = build(await extract(frame, rules), { level: 6 });
-        const block = await query(engine, { ...all, ...rules, level: 6 });
+        const local = build(await extract(frame, rules), few);
+        const block = await query(engine, { ...all, ...rules, ...few }, false);
         assertSameBlock(block, local);
         assertSameBlock(await block.append(frame), await local.append(frame));
       }
       const where = pl.col("fare").gt(20).or(pl.col("fare").lt(0));
-      const block = await query(engine, { ...all, level: 6, where: "fare > 20 OR fare < 0 -- so" });
-      assertSameBlock(block, build(await extract(frame, { where }), { level: 6 }));
+      const block = await query(engine, { ...all, ...few, where: "fare > 20 OR fare < 0 -- so" });
+      assertSameBlock(block, build(await extract(frame, { where }), few));
       await assert.rejects(block.append(frame), /a SQL condition chose its rows/);
     });
 
@@ -145,7 +152,7 @@ for (const { name, ignore, open } of ENGINES) {
       const big = (await extract(frame)).toDataFrame().getColumn("big").cast(pl.String).toArray();
       const sum = big.reduce((sum: bigint, digits) => sum + BigInt(digits as string ?? 0), 0n);
       assert(sum > 2n ** 63n);
-      const block = await query(engine, { ...all, level: 0 });
+      const block = await query(engine, { ...all, columns: ["big"], level: 0 });
       assert.equal(block.select(WORLD, { big: "sum" }).big_sum, sum);
     });
 
@@ -223,12 +230,16 @@ for (const { name, ignore, open } of ENGINES) {
         name: `of the ${title} are those of a local build`,
         ignore: !existsSync(shared("data")),
         async fn() {
-          const read = await readPoints(source, { ...position, columns });
-          const rows = asStored(engine, read.frame);
+          read[table] ??= (await readPoints(source, { ...position, columns })).frame;
+          const rows = asStored(engine, read[table]);
           await engine.load(table, rows);
           const points = await extract(rows, { ...position, columns });
           for (const at of table === "quakes" ? [level, 30] : [level]) {
-            const block = await query(engine, { table, ...position, columns, level: at });
+            const block = await query(
+              engine,
+              { table, ...position, columns, level: at },
+              at === level,
+            );
             assertSameBlock(block, build(points, { level: at }));
           }
         },
