@@ -6,18 +6,36 @@ import { loadArrow } from "./deps.ts";
 import { damaged } from "./errors.ts";
 import { declaredGeometry, EXTENSION_KEY, hideExtensions } from "./geo_metadata.ts";
 import { MAX_WHOLE_BYTES, MIB } from "./limits.ts";
-import { frameTable, type Table } from "./table.ts";
+import { columnNamed, frameTable, type Table } from "./table.ts";
+
+/** Where a field of the FlatBuffers table that starts `bytes` is, if it is set. */
+function fieldAt(bytes: Buffer, index: number): number | undefined {
+  const table = bytes.readUInt32LE(), offsets = table - bytes.readInt32LE(table);
+  const slot = 4 + 2 * index;
+  const field = slot < bytes.readUInt16LE(offsets) ? bytes.readUInt16LE(offsets + slot) : 0;
+  return field > 0 ? table + field : undefined;
+}
+
+/** Polars takes a stream that stops inside a message for one that has ended. */
+function checkMessages(stream: Buffer): void {
+  let at = 0;
+  for (let size; at + 8 <= stream.length; at += 8 + size) {
+    if ((size = stream.readUInt32LE(at + 4)) === 0) return;
+    if (at + 8 + size > stream.length) break;
+    const message = stream.subarray(at + 8), bodyLength = fieldAt(message, 3);
+    if (bodyLength) size += Number(message.readBigUInt64LE(bodyLength));
+  }
+  if (at !== stream.length) throw new Error("it ends inside a message");
+}
 
 /** A file's footer as a file of its own, with the schema and no batches. */
 function emptied(bytes: Bytes): Buffer {
   const tail = bytes.slice(bytes.length - 10, bytes.length);
   if (tail.toString("latin1", 4) !== "ARROW1") throw new Error("its footer is missing");
   const footer = Buffer.from(bytes.slice(bytes.length - 10 - tail.readUInt32LE(), bytes.length));
-  // In this FlatBuffers table, fields 2 and 3 list the dictionaries and the record batches.
-  const table = footer.readUInt32LE(), offsets = table - footer.readInt32LE(table);
-  for (const slot of [8, 10]) {
-    const field = slot < footer.readUInt16LE(offsets) ? footer.readUInt16LE(offsets + slot) : 0;
-    if (field > 0) footer.writeUInt32LE(0, table + field + footer.readUInt32LE(table + field));
+  // Fields 2 and 3 list the dictionaries and the record batches.
+  for (const field of [fieldAt(footer, 2), fieldAt(footer, 3)]) {
+    if (field) footer.writeUInt32LE(0, field + footer.readUInt32LE(field));
   }
   return Buffer.concat([Buffer.from("ARROW1\0\0"), footer]);
 }
@@ -54,11 +72,12 @@ export async function openArrow(file: InputFile, head: Buffer, pieceRows: number
     const bytes = canScan ? undefined : await readWhole(file, MAX_WHOLE_BYTES);
     try {
       if (bytes) {
+        if (!isFile) checkMessages(bytes);
         return (isFile ? pl.readIPC : pl.readIPCStream)(
           hasExtensions ? hideExtensions(bytes) : bytes,
         );
       }
-      const scan = pl.scanIPC(file.path!).select(...names.map((name) => pl.col(name)));
+      const scan = pl.scanIPC(file.path!).select(...names.map(columnNamed));
       return await (pieceRows < Infinity ? scan.slice(start, pieceRows) : scan).collect();
     } catch (error) {
       throw damaged("Arrow IPC", error);

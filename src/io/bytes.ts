@@ -5,7 +5,14 @@ import { pipeline } from "node:stream";
 import { setImmediate } from "node:timers/promises";
 import { createGunzip, createZstdDecompress } from "node:zlib";
 import { damaged } from "./errors.ts";
-import { checkUnpacking, MAX_LINE_BYTES, MAX_WHOLE_BYTES, MIB, mib } from "./limits.ts";
+import {
+  checkUnpacking,
+  MAX_LINE_BYTES,
+  MAX_WHOLE_BYTES,
+  MIB,
+  mib,
+  packsTooWell,
+} from "./limits.ts";
 
 export interface Reader {
   /** Fills the start of `into` and returns how much. Only the end of the data gives 0. */
@@ -65,27 +72,51 @@ export function chunkReader(chunks: AsyncGenerator<Uint8Array>, position: () => 
   };
 }
 
-export function unpackingReader(path: string, format: "gzip" | "zstd"): Reader {
-  let packed = 0;
+/** Bytes of a file, up to and with `end`. */
+export interface Range {
+  start: number;
+  end?: number;
+}
+
+/** Unpacks each of `ranges` in turn. */
+export function unpackingReader(path: string, format: "gzip" | "zstd", ranges: Range[]): Reader {
+  let [packed, unpacked] = [0, 0];
   async function* chunks() {
-    const stored = createReadStream(path, { highWaterMark: MIB / 8 });
-    const closed = new Promise<void>((resolve) => stored.once("close", () => resolve()));
-    const unpacker = (format === "gzip" ? createGunzip : createZstdDecompress)({ chunkSize: MIB });
-    let unpacked = 0;
-    try {
-      for await (const chunk of pipeline(stored, unpacker, () => {})) {
-        packed = stored.bytesRead;
-        checkUnpacking(packed, unpacked += chunk.length);
-        yield chunk as Uint8Array;
+    for (const range of ranges) {
+      const stored = createReadStream(path, { ...range, highWaterMark: MIB / 8 });
+      const closed = new Promise<void>((resolve) => stored.once("close", () => resolve()));
+      const unpack = format === "gzip" ? createGunzip : createZstdDecompress;
+      try {
+        for await (const chunk of pipeline(stored, unpack({ chunkSize: MIB }), () => {})) {
+          packed = range.start + stored.bytesRead;
+          checkUnpacking(packed, unpacked += chunk.length);
+          yield chunk as Uint8Array;
+        }
+      } catch (error) {
+        throw error instanceof RangeError ? error : damaged(format, error);
+      } finally {
+        stored.destroy();
+        await closed;
       }
-    } catch (error) {
-      throw error instanceof RangeError ? error : damaged(format, error);
-    } finally {
-      stored.destroy();
-      await closed;
     }
   }
   return chunkReader(chunks(), () => packed);
+}
+
+/**
+ * Unpacks the first stored bytes and discards them. A file past the limit from its start is so
+ * refused before the millions of rows that the limit lets through are parsed.
+ */
+export async function checkStart(reader: Reader): Promise<void> {
+  try {
+    const scratch = Buffer.allocUnsafeSlow(MIB);
+    for (let [unpacked, count] = [0, 1]; count > 0; unpacked += count) {
+      if (reader.position() > MIB / 2 && !packsTooWell(reader.position(), unpacked)) break;
+      count = await reader.read(scratch);
+    }
+  } finally {
+    await reader.close();
+  }
 }
 
 /** Reads until `into` is full or the data ends, and returns how much was read. */

@@ -53,7 +53,13 @@ function parse(
         columns: [...choices.keys()].map((i) => fields[i]),
         nullValues: nullValues.length > 0 ? [...nullValues] : undefined,
       });
-      return { frame, isMended: text && text !== bytes };
+      // Integers too long for 64 bits fail as integers, but as floats they would be rounded.
+      const rounded = [...choices].filter(([i, types]) => {
+        const values = doubted.includes(types) && types.length > 0 && frame.getColumn(fields[i]);
+        return values && Math.max(values.max(), -values.min()) > Number.MAX_SAFE_INTEGER;
+      });
+      if (rounded.length === 0) return { frame, isMended: text && text !== bytes };
+      for (const [, types] of rounded) types.length = 0;
     } catch (error) {
       const types = choices.get(Number(/at column 'f(\d+)'/.exec((error as Error).message)?.[1]));
       if (!types?.shift()) throw error;

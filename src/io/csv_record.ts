@@ -16,6 +16,20 @@ const LONGEST_QUOTE = 16 * MIB;
 export const isBlank = (field: string) => field.trim() === "" || field === "\x1a";
 
 /**
+ * Tab-separated text is often written with no quoting at all, so that two stray quotes would
+ * swallow the rows between them. Gives the line at `from` split at every tab, if it is a whole row
+ * and so is the next.
+ */
+export function unquotedRow(text: string, from: number, width: number): CsvRecord | undefined {
+  const end = text.indexOf("\n", from) + 1, next = text.indexOf("\n", end) + 1;
+  const split = (line: string) => line.replace(/\r?\n$/, "").split("\t");
+  const fields = split(text.slice(from, end));
+  const isRow = width > 1 && fields.length === width &&
+    (end === text.length || split(text.slice(end, next)).length === width);
+  return isRow ? { fields, end, lines: 1, unclosed: false } : undefined;
+}
+
+/**
  * Splits the record at `from`, or returns nothing if it may go on past the end of `text`.
  * Beyond RFC 4180, it allows spaces round a quoted field and bare quotes inside a plain one.
  */

@@ -2,7 +2,7 @@
 // of fields and strict quoting. A clean block comes back as it is, not copied.
 import { Buffer } from "node:buffer";
 import type { Dialect } from "./csv_dialect.ts";
-import { isBlank, splitRecord } from "./csv_record.ts";
+import { isBlank, splitRecord, unquotedRow } from "./csv_record.ts";
 import type { Scan } from "./csv_scan.ts";
 import type { Flaw } from "./table.ts";
 
@@ -45,8 +45,11 @@ export function soundRows(
     // block's tail from its first odd row on, so that a mere last row costs no decoding of the rest.
     text ||= block.toString("latin1", at);
     const offset = block.length - text.length;
-    const record = splitRecord(text, at - offset, separator, isLast);
+    let record = splitRecord(text, at - offset, separator, isLast);
     if (!record) break;
+    if (separator === "\t" && (record.unclosed || record.lines > 1)) {
+      record = unquotedRow(text, at - offset, width) ?? record;
+    }
     const { fields, unclosed } = record;
     const fits = fields.length === width ||
       (fields.length >= named && fields.length < width && fields.slice(named).every(isBlank));

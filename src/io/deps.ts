@@ -2,6 +2,12 @@
 export const loadProj4 = async () => (await import("npm:proj4@2.23.0")).default;
 export const loadEpsg = async (): Promise<unknown> =>
   (await import("npm:epsg-index@2.0.0/all.json", { with: { type: "json" } })).default;
+export const loadEsriProjected = async (): Promise<unknown> =>
+  (await import("npm:@esri/proj-codes@3.7.0/pe_list_projcs.json", { with: { type: "json" } }))
+    .default;
+export const loadEsriGeographic = async (): Promise<unknown> =>
+  (await import("npm:@esri/proj-codes@3.7.0/pe_list_geogcs.json", { with: { type: "json" } }))
+    .default;
 export const loadTopojson = () => import("npm:topojson-client@3.1.0");
 export const loadShapefile = () => import("npm:shapefile@0.6.6");
 export const loadZip = () => import("npm:yauzl@3.4.0");

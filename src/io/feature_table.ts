@@ -1,7 +1,7 @@
 // Features as a table: a column for each property, and one for the geometry.
 import { pl, type Series } from "../deps.ts";
 import type { Feature } from "../region/geojson.ts";
-import { freeName } from "./column_names.ts";
+import { axisOf, freeName } from "./column_names.ts";
 import { isGeometry, isObject, type Json, type Layer } from "./json.ts";
 import { MAX_COLUMNS } from "./limits.ts";
 import { SAMPLE_ROWS, type Table } from "./table.ts";
@@ -72,11 +72,13 @@ export function featureSeries(
 export function describeFeatures({ features, crs }: Layer): Omit<Table, "pieces"> {
   const sample = new Map<string, string[]>();
   const typed = new Set<string>();
+  let hasNumbers = false;
   for (const feature of features) {
     for (const [name, value] of Object.entries(rowOf(feature))) {
       const values = sample.get(name) ?? sample.set(name, []).get(name)!;
       if (value === null) continue;
       if (typeof value === "number" || typeof value === "boolean") typed.add(name);
+      hasNumbers ||= typeof value === "number" && name !== "id" && !axisOf(name);
       if (values.length < SAMPLE_ROWS) values.push(textOf(value)!.slice(0, 1000));
     }
     if (sample.size > MAX_COLUMNS) {
@@ -86,8 +88,9 @@ export function describeFeatures({ features, crs }: Layer): Omit<Table, "pieces"
     }
   }
   const columns = [...sample.keys()];
+  // Some portals quote every value, and then quotes say nothing about a type.
   const strings = new Set(
-    columns.filter((name) => !typed.has(name) && sample.get(name)!.length > 0),
+    columns.filter((name) => hasNumbers && !typed.has(name) && sample.get(name)!.length > 0),
   );
   if (
     features.length > 0 && features.every(({ geometry }) => geometry === null) && !crs &&

@@ -1,12 +1,20 @@
 // From what the user typed to a list of files: paths, URLs, globs, folders and zips.
 import { globSync, statSync } from "node:fs";
 import { homedir } from "node:os";
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { listOf, show, unknownName } from "../check.ts";
-import { type InputFile, plainReader, readHead, unpackingReader } from "./bytes.ts";
+import {
+  bytesOf,
+  checkStart,
+  type InputFile,
+  plainReader,
+  readHead,
+  unpackingReader,
+} from "./bytes.ts";
 import { blame, quoted } from "./errors.ts";
 import { zipMembers } from "./zip.ts";
+import { zstdFrames } from "./zstd.ts";
 
 const DATA =
   /\.(csv|tsv|tab|psv|(geo)?parquet|pq|arrows?|ipc|feather|(nd|geo|topo)?json[ls]?|zip)(\.gz|\.zst)?$/i;
@@ -117,21 +125,30 @@ async function membersToRead(path: string, layer: string | undefined): Promise<I
 
 /** The files that `source` names, in order. Compression is told by content, never by name. */
 export async function listFiles(source: unknown, layer: string | undefined): Promise<InputFile[]> {
-  const paths = (Array.isArray(source) ? source : [source]).flatMap(expand);
+  const [paths, seen] = [[] as string[], new Set<string>()];
+  for (const item of Array.isArray(source) ? source : [source]) {
+    // Patterns that overlap would count rows twice. A path that is itself repeated is meant to be.
+    for (const path of expand(item)) {
+      if (path === item || !seen.has(resolve(path))) paths.push(path);
+      seen.add(resolve(path));
+    }
+  }
   if (paths.length === 0) throw new TypeError("The list of paths is empty.");
   const files: InputFile[] = [];
   for (const path of paths) {
     try {
       const file = fileAt(path);
       const magic = (await readHead(file.open(), 4)).toString("hex");
-      const format = magic.startsWith("1f8b") ? "gzip" : magic === "28b52ffd" ? "zstd" : undefined;
+      const format = magic.startsWith("1f8b")
+        ? "gzip"
+        : /^(28b52ffd|5.2a4d18)/.test(magic)
+        ? "zstd"
+        : undefined;
       if (format) {
-        files.push({
-          ...file,
-          path: undefined,
-          unpackedSize: undefined,
-          open: () => unpackingReader(path, format),
-        });
+        const ranges = format === "zstd" ? zstdFrames(await bytesOf(file)) : [{ start: 0 }];
+        const open = () => unpackingReader(path, format, ranges);
+        await checkStart(open());
+        files.push({ ...file, path: undefined, unpackedSize: undefined, open });
       } else if (/^504b0(304|506)$/.test(magic)) files.push(...await membersToRead(path, layer));
       else files.push(file);
     } catch (error) {

@@ -44,7 +44,8 @@ function formatOf(name: string, head: Buffer, encoding: string | undefined): For
     throw new TypeError("It is a part of a shapefile. Pass the .shp file.");
   }
   const text = decodeText(head, encoding).trimStart();
-  if (text.slice(0, 1000).split("\0").length > 4 && /^[^\n]*\0/.test(text)) {
+  const hasZeros = text.slice(0, 1000).split("\0").length > 4 && /^[^\n]*\0/.test(text);
+  if (hasZeros || /^(\x89(PNG|HDF)|%PDF-)/.test(start)) {
     throw new TypeError("It is not text, Parquet, Arrow IPC or a shapefile.");
   }
   if (/^<(\?xml|!doctype|html|kml|gpx)/i.test(text)) {
@@ -55,7 +56,7 @@ function formatOf(name: string, head: Buffer, encoding: string | undefined): For
   const isLines = /\.(ndjson|jsonl|geojson[ls])(\.\w+)?$/i.test(name);
   if (
     text[0] === "\x1e" ||
-    (text[0] === "{" && (isLines || /^.*\}\s*\n\s*\{/.test(text)) &&
+    ((isLines ? text[0] !== "[" : /^\{.*\}\s*\n\s*\{/.test(text)) &&
       !/^.*"FeatureCollection"/.test(text))
   ) return "ndjson";
   // The one line of a file with one row is a flat object that is not GeoJSON.
@@ -84,7 +85,15 @@ async function load(
     encoding,
     () => notes.push(CODE_PAGE_NOTE),
   );
-  return { ...await layerOf(parseJson(text), layer), notes };
+  try {
+    return { ...await layerOf(parseJson(text), layer), notes };
+  } catch (error) {
+    // In Shift JIS and its kin, a letter's second byte can be a backslash.
+    if (error instanceof SyntaxError && notes.length > 0) {
+      error.message += " It is not UTF-8 either, so it may need encoding.";
+    }
+    throw error;
+  }
 }
 
 /** The features of a file, unless its format is a table. */

@@ -1,12 +1,12 @@
 // Opens every part of a source, and matches their columns by name.
 import { unknownName } from "../check.ts";
-import { type DataFrame, type LazyDataFrame, pl } from "../deps.ts";
+import type { DataFrame, LazyDataFrame } from "../deps.ts";
 import type { InputFile } from "./bytes.ts";
 import { blame } from "./errors.ts";
 import { listFiles } from "./files.ts";
 import { openTable, type Request } from "./formats.ts";
 import type { ReadOptions } from "./options.ts";
-import { frameTable, type Table } from "./table.ts";
+import { columnNamed, frameTable, type Table } from "./table.ts";
 
 /** A file or a frame. */
 export interface Input {
@@ -30,7 +30,7 @@ function openFrame(source: unknown, rows: number): Input {
     [table, size] = [frameTable(source as DataFrame, rows), (source as DataFrame).height];
   }
   async function* pieces(names: string[]) {
-    const frame = await (source as LazyDataFrame).select(...names.map((name) => pl.col(name)))
+    const frame = await (source as LazyDataFrame).select(...names.map(columnNamed))
       .collect();
     for await (const { series, lineOf } of frameTable(frame, rows).pieces(names)) {
       yield { series, lineOf };

@@ -87,8 +87,8 @@ export class Joiner {
 
   /** Makes later results at least as wide in type as `frame`. */
   keepTypes(frame: DataFrame): void {
-    for (const name of this.#families.keys()) {
-      this.#shapes.set(name, frame.getColumn(name).slice(0, 0));
+    for (const name of frame.columns) {
+      if (this.#families.has(name)) this.#shapes.set(name, frame.getColumn(name).slice(0, 0));
     }
   }
 }

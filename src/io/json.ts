@@ -3,7 +3,7 @@ import { listOf, show, unknownName } from "../check.ts";
 import type { Feature, Geometry } from "../region/geojson.ts";
 import type { Crs } from "./crs.ts";
 import { loadTopojson } from "./deps.ts";
-import { checkNesting, MAX_POSITIONS } from "./limits.ts";
+import { checkNesting, MAX_NESTING, MAX_POSITIONS, tooDeep } from "./limits.ts";
 
 export type Json = Record<string, unknown>;
 
@@ -35,7 +35,8 @@ export function parseJson(text: string): unknown {
       )
       : text;
     if (mended !== text) return parseJson(mended);
-    throw new SyntaxError(`It is not valid JSON: ${(cause as Error).message}.`, { cause });
+    const detail = (cause as Error).message.replace(/ is not valid JSON$/, "").replace(/\s+/g, " ");
+    throw new SyntaxError(`It is not valid JSON: ${detail}.`, { cause });
   }
 }
 
@@ -84,9 +85,12 @@ async function fromTopology(topology: Json, layer: string | undefined): Promise<
   if (layer !== undefined && !names.includes(layer)) throw unknownName("layer", layer, names);
   const object = objects[layer ?? names[0]];
   const arcs = (topology.arcs ?? []) as unknown[][];
-  const positionsIn = (part: unknown): number => {
-    if (Array.isArray(part)) return part.reduce((sum, item) => sum + positionsIn(item), 0);
-    if (isObject(part)) return positionsIn(part.geometries ?? part.arcs ?? []);
+  const positionsIn = (part: unknown, depth = 0): number => {
+    if (depth > MAX_NESTING) throw tooDeep();
+    if (Array.isArray(part)) {
+      return part.reduce((sum, item) => sum + positionsIn(item, depth + 1), 0);
+    }
+    if (isObject(part)) return positionsIn(part.geometries ?? part.arcs ?? [], depth + 1);
     const arc = arcs[(part as number) < 0 ? ~(part as number) : part as number];
     if (!Array.isArray(arc)) {
       throw new TypeError(`It uses arc ${show(part)}, but has only ${arcs.length}.`);

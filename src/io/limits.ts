@@ -10,17 +10,24 @@ export const MAX_COLUMNS = 20_000;
 export const MAX_NESTING = 200;
 /** TopoJSON shares arcs, so a small file can stand for any number of positions. */
 export const MAX_POSITIONS = 50_000_000;
-/** Real data packs at most some 50 to 1, and deflate's best is about 1,000 to 1. */
-const MAX_RATIO = 250;
-const ANY_RATIO_BYTES = 64 * MIB;
+/**
+ * Compressed files may unpack to so many times their size, once past so many bytes. Real data packs
+ * at most some 50 to 1, a padded .dbf a few times better, and deflate's best is about 1,000 to 1.
+ */
+const RATIOS = [{ bytes: 64 * MIB, ratio: 250 }, { bytes: 512 * MIB, ratio: 100 }];
 
 export const mib = (bytes: number) => `${Math.round(bytes / MIB).toLocaleString("en")} MiB`;
 
+/** Whether a file that goes on like this would come to pass a limit. */
+export const packsTooWell = (packed: number, unpacked: number) =>
+  RATIOS.some(({ ratio }) => unpacked > packed * ratio);
+
 export function checkUnpacking(packed: number, unpacked: number): void {
-  if (unpacked > ANY_RATIO_BYTES && unpacked > packed * MAX_RATIO) {
+  const limit = RATIOS.find(({ bytes, ratio }) => unpacked > Math.max(bytes, packed * ratio));
+  if (limit) {
     throw new RangeError(
-      `It unpacks to more than ${MAX_RATIO} times its size, past the limit for compressed files. ` +
-        "If you trust it, unpack it first.",
+      `It unpacks to more than ${limit.ratio} times its size, past the limit for compressed ` +
+        "files. If you trust it, unpack it first.",
     );
   }
 }

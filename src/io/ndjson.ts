@@ -9,10 +9,23 @@ import { asFeature, isObject, parseJson } from "./json.ts";
 import { MIB } from "./limits.ts";
 import { type Flaw, type Table, typeOf } from "./table.ts";
 
-function countOf(bytes: Buffer, byte: number): number {
+function countOf(text: string, character: string): number {
   let count = 0;
-  for (let at = bytes.indexOf(byte); at >= 0; at = bytes.indexOf(byte, at + 1)) count++;
+  for (let at = text.indexOf(character); at >= 0; at = text.indexOf(character, at + 1)) count++;
   return count;
+}
+
+/** The number of lines, and whether they can all be objects with nothing nested. */
+function survey(bytes: Buffer): { count: number; mayBeFlat: boolean } {
+  let [count, braces, hasArrays] = [0, 0, false];
+  // Strings are searched five times faster than buffers, and short ones stay in the cache.
+  for (let at = 0; at < bytes.length; at += 1 << 16) {
+    const text = bytes.toString("latin1", at, at + (1 << 16));
+    count += countOf(text, "\n");
+    braces += countOf(text, "{");
+    hasArrays ||= text.includes("[");
+  }
+  return { count, mayBeFlat: count > 0 && braces === count && !hasArrays };
 }
 
 async function* wholeLines(reader: Reader, size: number) {
@@ -22,8 +35,9 @@ async function* wholeLines(reader: Reader, size: number) {
     if (block.used === 0 && !block.isLast) continue;
     const raw = block.bytes.subarray(0, block.used);
     const bytes = asUtf8(raw);
-    const count = countOf(bytes, 0x0a);
-    yield { bytes, line, count, done: block.done, notes: bytes === raw ? [] : [CODE_PAGE_NOTE] };
+    const { count, mayBeFlat } = survey(bytes);
+    const notes = bytes === raw ? [] : [CODE_PAGE_NOTE];
+    yield { bytes, line, count, mayBeFlat, done: block.done, notes };
     line += count;
   }
 }
@@ -61,7 +75,6 @@ export async function readSequence(reader: Reader): Promise<Feature[]> {
 
 /** Polars' reading of the lines, if each is one flat object and no integer would be rounded. */
 function readFlat(bytes: Buffer, count: number): Map<string, Series> | undefined {
-  if (count === 0 || bytes.includes(0x5b) || countOf(bytes, 0x7b) !== count) return undefined;
   try {
     const frame = pl.readJSON(bytes, { format: "lines", inferSchemaLength: count });
     const columns = frame.getColumns();
@@ -100,7 +113,8 @@ export async function openNdjson(
   return {
     ...header,
     async *pieces(names) {
-      for await (const { bytes, line, count, done, notes } of wholeLines(open(), 16 * MIB)) {
+      for await (const block of wholeLines(open(), 16 * MIB)) {
+        const { bytes, line, count, mayBeFlat, done, notes } = block;
         const noteLate = (found: Iterable<string>) => {
           const late = wantsAll
             ? [...new Set(found)].filter((key) => !header.columns.includes(key))
@@ -112,7 +126,7 @@ export async function openNdjson(
             ),
           ];
         };
-        const flat = header.geometry ? undefined : readFlat(bytes, count);
+        const flat = mayBeFlat && !header.geometry ? readFlat(bytes, count) : undefined;
         if (flat) {
           const series = names.map((name) =>
             flat.get(name) ?? pl.Series(name, Array(count).fill(null), pl.Float64)

@@ -25,7 +25,7 @@ export interface ReadRegionsOptions {
   decimal?: "." | ",";
   /** The order of day, month and year, for files in which `01/02/2024` could be read both ways. */
   dateOrder?: "dmy" | "mdy" | "ymd";
-  /** Values in a text file that mean "missing", such as `"-999"`, besides `NA` and its kin. */
+  /** Values that mean "missing", such as `"-999"`, besides `NA` and its kin. */
   nullValues?: readonly string[];
   /** Types by column. A value that is not of its column's type becomes null, with a note. */
   types?: Readonly<Record<string, "number" | "date" | "text">>;

@@ -5,7 +5,7 @@ import { type Bytes, bytesOf, type InputFile } from "./bytes.ts";
 import { type FileMetaData, loadParquet, loadParquetFooterWriter, type RowGroup } from "./deps.ts";
 import { damaged } from "./errors.ts";
 import { declaredGeometry, EXTENSION_KEY, hideExtensions } from "./geo_metadata.ts";
-import type { Table } from "./table.ts";
+import { columnNamed, type Table } from "./table.ts";
 
 async function readFooter(bytes: Bytes): Promise<FileMetaData> {
   const { parquetMetadata } = await loadParquet();
@@ -142,7 +142,7 @@ function tableOf(
         try {
           frame = isPlain
             ? await pl.scanParquet(file.path!, { glob: false, hivePartitioning: false }).select(
-              ...names.map((name) => pl.col(name)),
+              ...names.map(columnNamed),
             ).slice(start, rows).collect()
             : await readRewritten(bytes, footer, groups, names);
         } catch (error) {

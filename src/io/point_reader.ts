@@ -2,7 +2,7 @@
 import { listOf, show } from "../check.ts";
 import { type DataFrame, pl, type Series } from "../deps.ts";
 import { freeName } from "./column_names.ts";
-import { type Crs, DegreeWatch, projectionOf } from "./crs.ts";
+import { type Crs, projectionOf, Reprojector } from "./crs.ts";
 import { blame, quoted } from "./errors.ts";
 import { doublesOf, pointsOf } from "./geometry_points.ts";
 import { columnsOf, type Input, openInputs } from "./inputs.ts";
@@ -35,16 +35,17 @@ async function toDegrees(
   x: Float64Array,
   y: Float64Array,
   crs: Crs | undefined,
+  notes: Set<string>,
 ): Promise<Series[]> {
   const projection = await projectionOf(crs);
   if (projection) {
-    const watch = new DegreeWatch();
+    const reprojector = new Reprojector(projection);
     for (let i = 0; i < x.length; i++) {
-      watch.see(x[i], y[i]);
       // (0, 0) means "unknown" in projected data too, and must stay recognisable.
-      if (x[i] !== 0 || y[i] !== 0) [x[i], y[i]] = projection.toDegrees(x[i], y[i]);
+      if (x[i] !== 0 || y[i] !== 0) [x[i], y[i]] = reprojector.toDegrees(x[i], y[i]);
     }
-    watch.check(projection, crs);
+    const note = reprojector.check();
+    if (note) notes.add(note);
   }
   return [x, y].map((values) => evaluate(pl.Series("", values), VALUE.fillNan(null as never)));
 }
@@ -148,15 +149,14 @@ export class PointReader {
     let [degrees, rejected]: [Series[], Map<number, string>] = [[], new Map()];
     if (pair) {
       const [x, y] = pair.map((name) => doublesOf(piece.columns.get(name)!));
-      degrees = await toDegrees(x, y, this.#options.crs);
+      degrees = await toDegrees(x, y, this.#options.crs, this.#rows.notes);
     } else {
       const declared = input.table.declared?.get(input.names.get(geometry)!);
       const points = await pointsOf(piece.columns.get(geometry)!, geometry, declared?.encoding);
       if (points.note) this.#rows.notes.add(points.note);
-      [degrees, rejected] = [
-        await toDegrees(points.x, points.y, this.#options.crs ?? declared?.crs ?? points.srid),
-        points.rejected,
-      ];
+      const crs = this.#options.crs ?? declared?.crs ?? points.srid;
+      degrees = await toDegrees(points.x, points.y, crs, this.#rows.notes);
+      rejected = points.rejected;
     }
     this.#degrees.forEach((name, i) => piece.columns.set(name, degrees[i]));
     return dropRows(piece, rejected);
@@ -206,7 +206,9 @@ export class PointReader {
             this.#hooks.onProgress?.(before + piece.done, total);
           }
           yield this.#joiner.frameOf(piece.columns, this.#degrees);
-          if (input.file !== undefined && (unreleased += piece.height) >= ROWS_TO_RELEASE) {
+          const isLast = before + (piece.done ?? 0) >= total;
+          unreleased += piece.height;
+          if (input.file !== undefined && !isLast && unreleased >= ROWS_TO_RELEASE) {
             unreleased = 0;
             await releaseNativeMemory();
           }
@@ -225,8 +227,12 @@ export class PointReader {
     this.#rows.finish();
   }
 
-  /** Finds the types of the columns that have been empty so far, as a batch cannot be taken back. */
-  async lookAhead(): Promise<void> {
+  /**
+   * Finds the types of the columns that have been empty so far, as a batch cannot be taken back.
+   * `next` is a frame that is read but not part of the batch.
+   */
+  async lookAhead(next?: DataFrame): Promise<void> {
+    if (next) this.#joiner.keepTypes(next);
     for (const name of this.#joiner.untyped) {
       const series = await this.#rows.lookAhead(name);
       if (series && typeOf(series) !== "Opaque") this.#joiner.expect(name, series);

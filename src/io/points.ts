@@ -39,8 +39,8 @@ export async function* readBatches(
   }
   const reader = await PointReader.open(source, options, hooks, batchRows);
   let [frames, rows, isFirst]: [DataFrame[], number, boolean] = [[], 0, true];
-  async function* flush() {
-    if (isFirst) await reader.lookAhead();
+  async function* flush(next?: DataFrame) {
+    if (isFirst) await reader.lookAhead(next);
     const table = reader.table(frames, true);
     [frames, rows, isFirst] = [[], 0, false];
     yield { ...table, frame: table.frame.slice(0, batchRows) };
@@ -57,7 +57,7 @@ export async function* readBatches(
   for await (const frame of reader.frames()) {
     // A piece always stays behind, to carry the notes that come at the end.
     if (rows > 0 && (rows + frame.height > batchRows || frames.length >= BATCH_PIECES)) {
-      yield* flush();
+      yield* flush(frame);
     }
     frames.push(frame);
     rows += frame.height;

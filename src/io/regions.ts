@@ -1,12 +1,18 @@
-import { checkOptions, show } from "../check.ts";
+import { checkOptions, listOf, show, unknownName } from "../check.ts";
 import { pl, type Series } from "../deps.ts";
 import type { Feature, FeatureCollection, Geometry } from "../region/geojson.ts";
-import { DegreeWatch, projectionOf } from "./crs.ts";
+import { projectionOf, Reprojector } from "./crs.ts";
 import { CODE_PAGE_NOTE } from "./encoding.ts";
 import { blame, quoted } from "./errors.ts";
 import { listFiles } from "./files.ts";
 import { readLayer } from "./formats.ts";
-import { geometryParser, geometryValues, sridOf } from "./geometry.ts";
+import {
+  type GeometryParser,
+  geometryParser,
+  geometryValues,
+  isGeometryText,
+  sridOf,
+} from "./geometry.ts";
 import { checkWanted, type Input, isFrame, openFiles, openInputs } from "./inputs.ts";
 import { isGeometry, isObject, type Layer, layerOf } from "./json.ts";
 import { MAX_NESTING, tooDeep } from "./limits.ts";
@@ -24,6 +30,15 @@ function propertyValues(series: Series): unknown[] {
   return texts.every((text) => Number.isSafeInteger(Number(text)))
     ? texts.map((text) => text === null ? null : Number(text))
     : texts;
+}
+
+function parseAt(place: string, column: string, parser: GeometryParser, value: unknown) {
+  try {
+    return parser.parse(value);
+  } catch (cause) {
+    if (!(cause instanceof TypeError)) throw cause;
+    throw new TypeError(`${place} of column ${show(column)}: ${cause.message}.`, { cause });
+  }
 }
 
 async function layerOfTable(input: Input, options: ReadRegionsOptions): Promise<Layer> {
@@ -44,21 +59,13 @@ async function layerOfTable(input: Input, options: ReadRegionsOptions): Promise<
       .map((name) => [name, columns.has(name) ? propertyValues(columns.get(name)!) : []] as const);
     const shapes = geometryValues(columns.get(geometry)!);
     for (let row = 0; row < height; row++) {
-      try {
-        features.push({
-          type: "Feature",
-          properties: Object.fromEntries(
-            properties.map(([name, values]) => [name, values[row] ?? null]),
-          ),
-          geometry: parser.parse(shapes[row]),
-        });
-      } catch (cause) {
-        if (!(cause instanceof TypeError)) throw cause;
-        throw new TypeError(
-          `${place(lineOf(row))} of column ${show(geometry)}: ${cause.message}.`,
-          { cause },
-        );
-      }
+      features.push({
+        type: "Feature",
+        properties: Object.fromEntries(
+          properties.map(([name, values]) => [name, values[row] ?? null]),
+        ),
+        geometry: parseAt(place(lineOf(row)), geometry, parser, shapes[row]),
+      });
     }
   }
   const notes = [...rows.notes].filter((note) => note === CODE_PAGE_NOTE);
@@ -67,26 +74,27 @@ async function layerOfTable(input: Input, options: ReadRegionsOptions): Promise<
 
 /** Features of plain JSON objects have their geometry in a property. */
 async function withGeometryProperty(
-  { features, crs }: Layer,
-  options: ReadRegionsOptions,
+  layer: Layer,
+  { geometry }: ReadRegionsOptions,
 ): Promise<Layer> {
-  if (options.geometry === undefined && features.some(({ geometry }) => geometry)) {
-    return { features, crs };
+  const { features, crs, notes = [] } = layer;
+  const hasOwn = features.length === 0 || features.some((feature) => feature.geometry);
+  if (hasOwn && (geometry === undefined || geometry === "geometry")) return layer;
+  const entries = features.flatMap(({ properties }) => Object.entries(properties!));
+  const name = geometry ??
+    entries.find(([, value]) => isGeometry(value) || isGeometryText(String(value)))?.[0];
+  const names = [...new Set(entries.map(([key]) => key))];
+  if (name === undefined) {
+    const note = `Nothing in it has a geometry, so all regions are empty. It has ${listOf(names)}.`;
+    return { ...layer, notes: [...notes, note] };
   }
+  if (!names.includes(name)) throw unknownName("column", name, names);
   const parser = await geometryParser();
-  const isShape = (value: unknown) =>
-    isGeometry(value) ||
-    (typeof value === "string" && /^(srid=\d+;)?(multi)?polygon\s*\(/i.test(value));
-  const name = options.geometry ??
-    features.flatMap(({ properties }) =>
-      Object.keys(properties!).filter((key) => isShape(properties![key]))
-    )[0];
-  if (!features.some(({ properties }) => name in properties!)) return { features, crs };
-  const moved = features.map(({ properties, ...rest }) => {
+  const moved = features.map(({ properties, ...rest }, index) => {
     const { [name]: value, ...others } = properties!;
-    return { ...rest, properties: others, geometry: parser.parse(value) };
+    return { ...rest, properties: others, geometry: parseAt(`Item ${index}`, name, parser, value) };
   });
-  return { features: moved, crs: crs ?? sridOf(parser) };
+  return { features: moved, crs: crs ?? sridOf(parser), notes };
 }
 
 /** A copy with `move` applied to each position, or null for an empty geometry. */
@@ -120,9 +128,14 @@ function mapPositions(
     : { type: geometry!.type, coordinates: walk(coordinates, 0) };
 }
 
-async function inDegrees(layer: Layer, options: ReadRegionsOptions): Promise<Feature[]> {
-  const crs = options.crs ?? layer.crs;
-  const [projection, watch] = [await projectionOf(crs), new DegreeWatch()];
+/** The features in WGS 84. Notes become warnings, as a FeatureCollection has no place for them. */
+async function inDegrees(
+  layer: Layer,
+  options: ReadRegionsOptions,
+  file?: string,
+): Promise<Feature[]> {
+  const projection = await projectionOf(options.crs ?? layer.crs);
+  const reprojector = projection && new Reprojector(projection);
   const move = (position: number[]) => {
     const [x, y] = position.map((value: unknown) =>
       typeof value === "string" && value.trim() ? Number(value) : value
@@ -130,12 +143,11 @@ async function inDegrees(layer: Layer, options: ReadRegionsOptions): Promise<Fea
     if (!Number.isFinite(x) || !Number.isFinite(y)) {
       throw new TypeError(`has the position ${show(position)}, which is not two numbers`);
     }
-    watch.see(x, y);
-    const [lng, lat] = projection?.toDegrees(x, y) ?? [x, y];
+    const [lng, lat] = reprojector?.toDegrees(x, y) ?? [x, y];
     // Longitudes may wrap, and simplified coasts overshoot the poles by a hair.
     if (Math.abs(lng) <= 720 && Math.abs(lat) <= 90.001) return [lng, lat];
     const cause = projection
-      ? `is outside the coordinate system ${show(crs)}. Pass the right one as crs`
+      ? `is outside the coordinate system ${projection.name}. Pass the right one as crs`
       : Math.abs(x) <= 90 && Math.abs(y) <= 180
       ? "looks like latitude before longitude. Swap them"
       : "looks projected, not like degrees. Pass the coordinate system as crs, such as crs: 2263";
@@ -150,7 +162,9 @@ async function inDegrees(layer: Layer, options: ReadRegionsOptions): Promise<Fea
         : error;
     }
   });
-  if (projection) watch.check(projection, crs);
+  for (const note of [...layer.notes ?? [], reprojector?.check()]) {
+    if (note) console.warn(`geoblocks: ${file === undefined ? "" : `${quoted(file)}: `}${note}`);
+  }
   return features;
 }
 
@@ -201,13 +215,8 @@ export async function readRegions(
         const layer = await readLayer(file, options);
         const open = async () =>
           checkWanted(await openFiles([file], options, request), request.wanted);
-        const read = layer
-          ? { ...layer, ...await withGeometryProperty(layer, options) }
-          : await fromTable(open);
-        parts.push(await inDegrees(read, options));
-        for (const note of read.notes ?? []) {
-          console.warn(`geoblocks: ${quoted(file.name)}: ${note}`);
-        }
+        const read = layer ? await withGeometryProperty(layer, options) : await fromTable(open);
+        parts.push(await inDegrees(read, options, file.name));
       } catch (error) {
         throw blame(file.name, error, options.signal);
       }

@@ -9,12 +9,14 @@ import { MAX_WHOLE_BYTES, MIB } from "./limits.ts";
 
 /** The code pages that a .dbf header can name, where TextDecoder has them. */
 const LANGUAGE_DRIVERS: Record<number, number> = {
+  0x03: 1252,
   0x13: 932,
   0x26: 866,
   0x4d: 936,
   0x4e: 949,
   0x4f: 950,
   0x50: 874,
+  0x57: 1252,
   0x65: 866,
   0x78: 950,
   0x79: 949,
@@ -155,7 +157,7 @@ export async function readShapefile(file: InputFile, encoding: string | undefine
   if (dbf && dbf.length >= 32 && !encoding) {
     const cpg = await textPart(".cpg");
     encoding = encodingOf(dbf, cpg);
-    if (!cpg && encoding === "windows-1252") notes.push(CODE_PAGE_NOTE);
+    if (!cpg && encoding !== "utf-8" && !(dbf[29] in LANGUAGE_DRIVERS)) notes.push(CODE_PAGE_NOTE);
   }
   const { openShp, openDbf } = await loadShapefile();
   let shapes: (Geometry | null)[], rows: Json[] | undefined;

@@ -48,6 +48,10 @@ export function evaluate(series: Series, expr: Expr): Series {
   return pl.DataFrame([series.alias("value")]).select(expr.alias("value")).getColumn("value");
 }
 
+/** `pl.col` for any name: Polars would read `*` and `^...$` as patterns. */
+export const columnNamed = (name: string): Expr =>
+  pl.col(/^\*$|^\^.*\$$/s.test(name) ? `^${name.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&")}$` : name);
+
 /** The name of a series' type; "Opaque" for Binary and others that nodejs-polars cannot name. */
 export function typeOf(series: Series): string {
   try {

@@ -62,6 +62,7 @@ export function commonMark(sample: Iterable<string[]>): Mark | undefined {
 /** One file's part of a column. */
 export interface Context {
   spelling: Spelling;
+  isGuessed?: boolean;
   /** The format marks the values as strings, so they are not numbers. */
   isString: boolean;
   /** The decimal mark that the file's other columns suggest. */
@@ -111,10 +112,12 @@ export class TextColumn {
 
   /** Takes some values into account, and learns from them how their file spells the column. */
   guess(values: readonly (string | null)[], context: Context): void {
+    context.isGuessed = true;
     if (this.kind === "text") return;
     const { spelling } = context;
     const texts = present(values, this.#options.nullValues);
     [spelling.noCodes, spelling.angles] = [this.#asked === "number", this.role === "degrees"];
+    spelling.compactDates = this.#asked === "date";
     spelling.order ??= this.#options.dateOrder ?? verdict(ORDER, texts) as Order;
     spelling.mark ??= this.#options.decimal ?? this.#markFor(texts, context);
     if (texts.length === 0) return;
@@ -149,6 +152,9 @@ export class TextColumn {
       texts.every((text) => /^\d+$/.test(text))
     ) {
       context.note(this.asText(texts.find(isCode)!));
+    }
+    if (wider === "text" && context.isString && count((k) => k === "number") > texts.length / 2) {
+      context.note(this.asText(texts[0], ", which is in quotes"));
     }
     this.kind = wider;
     this.#learnFormat(texts, spelling);
@@ -245,6 +251,17 @@ export class TextColumn {
         !this.#learnFormat(texts, spelling)
       ) {
         const result = convertRest(converted, this.kind, lenient);
+        if (
+          isDateKind(this.kind) && !this.#options.dateOrder && spelling.order === "dmy" &&
+          /^\d\d\D\d\d\D\d\d(?!\d)/.test(texts[0]) && texts.every((text) => parseDate(text, "ymd"))
+        ) {
+          context.note(
+            `The dates in column ${
+              show(this.name)
+            } have two-digit years, and are read day first. ` +
+              'If the year is first, pass dateOrder: "ymd".',
+          );
+        }
         const other = isDateKind(this.kind) &&
           result.misfits.find(({ text, kind }) => kind === "text" && orderOf(text));
         if (!other) return result;

@@ -3,7 +3,7 @@
 import { type DataType, type Expr, pl, type Series } from "../deps.ts";
 import { type Order, parseDate } from "./dates.ts";
 import { isCode, type Mark, MISSING, parseAngle, parseNumber } from "./numbers.ts";
-import { evaluate, VALUE } from "./table.ts";
+import { evaluate, isNumeric, typeOf, VALUE } from "./table.ts";
 
 export type Kind =
   | "empty"
@@ -46,6 +46,8 @@ export interface Spelling {
   /** The column is known to hold numbers, so `007` is 7. */
   noCodes?: boolean;
   angles?: boolean;
+  /** The column is known to hold dates, so `20240115` is one. */
+  compactDates?: boolean;
 }
 
 const missing = new Set(MISSING);
@@ -62,6 +64,7 @@ export function present(
 
 /** The kind of one trimmed value, and the value as a number. */
 export function readValue(text: string, spelling: Spelling): { kind: Kind; value: number } {
+  if (spelling.compactDates) text = text.replace(/^(\d{4})(\d\d)(\d\d)$/, "$1-$2-$3");
   if (/^-?(0|[1-9]\d{0,14})$/.test(text)) return { kind: "integer", value: Number(text) };
   if (!spelling.noCodes && isCode(text)) return { kind: "text", value: NaN };
   const number = parseNumber(text, spelling.mark ?? ".") ??
@@ -139,7 +142,7 @@ export function convertCommon(
   spelling: Spelling,
   nullValues: readonly string[] = [],
 ): Converted {
-  if (kind !== "empty") {
+  if (kind !== "empty" && nullValues.length === 0) {
     const series = convertAll(text, kind, spelling);
     if (series.nullCount() === text.nullCount()) return { series, rows: [], texts: [] };
   }
@@ -157,6 +160,20 @@ export function convertCommon(
     rows: left.getColumn("row").toArray() as number[],
     texts: left.getColumn("value").toArray() as string[],
   };
+}
+
+/** A numeric series without the `nullValues` that are numbers, so that -999 covers -999.0. */
+export function withoutSentinels(
+  series: Series,
+  nullValues: readonly string[],
+  mark?: Mark,
+): Series {
+  const sentinels = nullValues.flatMap((text) =>
+    parseNumber(text.trim(), mark ?? ".")?.value ?? []
+  );
+  if (sentinels.length === 0 || !isNumeric(typeOf(series))) return series;
+  const tests = sentinels.map((value) => VALUE.neq(pl.lit(value)));
+  return evaluate(series, onlyIf(tests.reduce((all, test) => all.and(test)), VALUE));
 }
 
 /** A value that is not of its column's kind. */

@@ -4,7 +4,7 @@ import { pl, type Series } from "../deps.ts";
 import { LateTextError, quoted } from "./errors.ts";
 import type { Input } from "./inputs.ts";
 import type { FormatOptions } from "./options.ts";
-import { type Flaw, isNumeric, type Piece, typeOf, without } from "./table.ts";
+import { type Flaw, isNumeric, type Piece, SAMPLE_ROWS, typeOf, without } from "./table.ts";
 import {
   commonMark,
   type Context,
@@ -13,7 +13,7 @@ import {
   TextColumn,
   verdict,
 } from "./text_column.ts";
-import { DTYPES, type Misfit, present, widen } from "./text_values.ts";
+import { DTYPES, type Misfit, present, widen, withoutSentinels } from "./text_values.ts";
 
 export interface TypedPiece {
   height: number;
@@ -84,7 +84,7 @@ export class TypedRows {
     const searches = new Map<string, Promise<string | undefined>>();
     for (const input of inputs) {
       const { sample, strings, separator } = input.table;
-      const fileMark = separator ? commonMark(sample!.values()) : ".";
+      const fileMark = separator ? commonMark(sample!.values()) : sample && ".";
       const contexts = new Map<string, Context>();
       for (const [name, column] of this.#columns) {
         const own = input.names.get(name);
@@ -99,7 +99,7 @@ export class TypedRows {
           search,
           note,
         });
-        column.guess(sample?.get(own) ?? [], contexts.get(name)!);
+        if (sample) column.guess(sample.get(own) ?? [], contexts.get(name)!);
       }
       this.#contexts.set(input, contexts);
     }
@@ -188,11 +188,12 @@ export class TypedRows {
     }
     const isPlain = /^(Bool|Int64|Float64)$/.test(type) &&
       (input.table.sample || column.kind !== "text");
-    return await column.convert(
-      isPlain || type === "String" ? series : series.cast(pl.String),
-      context,
-      piece.lineOf,
-    );
+    const values = isPlain || type === "String" ? series : series.cast(pl.String);
+    // A typed format has no sample, so the first values serve.
+    if (!input.table.sample && !context.isGuessed) {
+      column.guess(isPlain ? [] : textsOf(values.slice(0, SAMPLE_ROWS)), context);
+    }
+    return await column.convert(values, context, piece.lineOf);
   }
 
   /**
@@ -252,7 +253,8 @@ export class TypedRows {
     const [columns, misfits] = [new Map<string, Series>(), new Map<string, Misfit[]>()];
     const convert = async (name: string) => {
       const result = await this.#convert(input, name, piece);
-      columns.set(name, result.series);
+      const { mark } = this.#contexts.get(input)!.get(name)?.spelling ?? {};
+      columns.set(name, withoutSentinels(result.series, this.#options.nullValues ?? [], mark));
       misfits.set(name, result.misfits);
     };
     for (const name of names) await convert(name);

@@ -1,0 +1,99 @@
+import assert from "node:assert/strict";
+import { projectionOf } from "../../src/io/crs.ts";
+import { type Crs, epsgEntry, esriEntry } from "../../src/io/crs_registry.ts";
+import {
+  collection,
+  csv,
+  feature,
+  metres,
+  polygon,
+  regions,
+  square,
+  withWarnings,
+} from "./files.ts";
+
+/** An EPSG code, x and y, and the longitude and latitude that PROJ 9.1 gives them. */
+const PROJ = [
+  [2263, 1286280.43, 278711.76, -72.907, 40.9265],
+  [3857, 2003750.83, 950381.05, 18.0, 8.506],
+  [25832, 515036.81, 7077382.5, 9.3055, 63.8235],
+  [27700, 341104.62, 672620.02, -2.9445, 55.943],
+  [28992, 156620.5, 487180.7, 5.411, 52.3725],
+  [31370, 169555.0, 143905.67, 4.645, 50.6055],
+  [31467, 3510854.89, 5715183.03, 9.1555, 51.571],
+  [2056, 2677155.88, 1196430.52, 8.4515, 46.9145],
+  [2154, 568403.23, 6643142.98, 1.272, 46.8755],
+  [27572, 599884.12, 2241745.72, 2.335, 47.1755],
+  [3035, 4240070.19, 3841827.3, 8.6455, 57.6715],
+  [2100, 532173.57, 4278659.0, 24.3715, 38.6585],
+  [23700, 710273.33, 217857.14, 19.8445, 47.302],
+  [2039, 200615.11, 607158.3, 35.006, 31.5565],
+  [2326, 835817.5, 826477.7, 114.1725, 22.3775],
+  [2048, -9091.5, 3464794.25, 19.0955, -31.305],
+  [3413, 1308842.96, -666888.8, 18.0, 76.5],
+  [27200, 2519639.48, 6128055.13, 173.113, -40.0535],
+  [5514, -504488.18, -1129158.0, 17.8485, 49.5615],
+  [4277, -2.9430444, 55.9430533, -2.9445, 55.943],
+];
+
+async function assertAgrees(crs: Crs, code: number) {
+  const [, x, y, ...truth] = PROJ.find((row) => row[0] === code)!;
+  const off = metres((await projectionOf(crs))!.toDegrees(x, y), truth);
+  assert(off < 3, `${code} is ${off} m off as ${JSON.stringify(crs)}`);
+}
+
+Deno.test("national grids agree with PROJ by code, as WKT and as a .prj file", async () => {
+  for (const [code] of PROJ) {
+    await assertAgrees(code, code);
+    await assertAgrees((await epsgEntry(code))!.wkt ?? `EPSG:${code}`, code);
+    // Esri lists no system whose axes run west and south.
+    if (code !== 2048) await assertAgrees((await esriEntry(code))!.wkt, code);
+  }
+});
+
+Deno.test("a code may be spelled in any usual way", async () => {
+  const spellings = [
+    ...["2263", "EPSG:2263", " epsg:2263 ", "+init=epsg:2263", "urn:ogc:def:crs:EPSG::2263"],
+    ...["urn:ogc:def:crs:EPSG:6.3:2263", "http://www.opengis.net/def/crs/EPSG/0/2263"],
+    ...["ESRI:102718", "EPSG:2263+6360", "urn:ogc:def:crs,crs:EPSG::2263,crs:EPSG::6360", {
+      id: { authority: "EPSG", code: 2263 },
+    }],
+  ];
+  for (const crs of spellings) await assertAgrees(crs, 2263);
+  for (const crs of [4326, "WGS84", "urn:ogc:def:crs:OGC:1.3:CRS84", "OGC:CRS84"]) {
+    assert.equal(await projectionOf(crs), undefined);
+  }
+});
+
+Deno.test("a PROJ string is taken as it is", async () => {
+  await assertAgrees("+proj=utm +zone=32 +ellps=GRS80", 25832);
+  await assertAgrees("+proj=merc +a=6378137 +b=6378137 +units=m +nadgrids=@null", 3857);
+  await assertAgrees("+proj=longlat +datum=OSGB36", 4277);
+  await assertAgrees(
+    "+proj=tmerc +lon_0=24 +k=0.9996 +x_0=500000 +ellps=GRS80 +towgs84=-199.87,74.79,246.62",
+    2100,
+  );
+});
+
+Deno.test("an edited .prj file is read by its numbers, not by its name", async () => {
+  const edited = (await esriEntry(27700))!.wkt.replace("400000.0", "0.0");
+  const [, x, y, ...truth] = PROJ.find(([code]) => code === 27700)!;
+  assert(metres((await projectionOf(edited))!.toDegrees(x - 400_000, y), truth) < 3);
+});
+
+Deno.test("a system that cannot be placed rightly is refused", async () => {
+  await assert.rejects(projectionOf(99_999), /Unknown coordinate system EPSG:99999/);
+  await assert.rejects(projectionOf("state plane"), /unknown or not supported/);
+  await assert.rejects(projectionOf(4807), /not supported/);
+  await assert.rejects(projectionOf("+proj=utm +zone=33 +ellps=bessel"), /No shift to WGS 84/);
+  const edited = (await esriEntry(3413))!.wkt.replace("70.0", "71.0");
+  await assert.rejects(projectionOf(edited), /not supported/);
+});
+
+Deno.test("positions far from a system's area are pointed out", async () => {
+  const far = /far from the area of EPSG:25832.*x comes before y/;
+  assert.equal((await csv("x,y\n794062,5835083\n", { crs: 25832 })).notes, "");
+  assert.match((await csv("x,y\n5835083,794062\n", { crs: 25832 })).notes, far);
+  const swapped = collection([feature(polygon(square(5835083, 794062)))]);
+  assert.match((await withWarnings(() => regions(swapped, "a", { crs: 25832 })))[1], far);
+});
