@@ -19,7 +19,7 @@ import { formatBytes, formatCount } from "../frame/summary.ts";
 import { columnOf, readValues } from "../frame/values.ts";
 import { type Source, withLateText } from "../io/mod.ts";
 import { CellMap, NO_CELL } from "./cell_map.ts";
-import { LevelChooser } from "./choose_level.ts";
+import { chooseLevel } from "./choose_level.ts";
 import { type Batch, CHUNK_ROWS, scan, type Sink } from "./scan.ts";
 
 /** The options of `extract` and of `build`. `where` and `filter` must judge each row by itself. */
@@ -117,7 +117,7 @@ class Builder implements Sink {
   #checkRoom(): void {
     const { length, level } = this.#map, width = this.#columns.length;
     // `finish` needs room for the keys twice and for one more column.
-    const bytes = length * (80 + 8 * SLOTS * (width + 1));
+    const bytes = length * (100 + 8 * SLOTS * (width + 1));
     if (bytes <= this.#wanted.memory) return;
     throw new RangeError(
       `At level ${level} the points so far fill ${
@@ -178,7 +178,7 @@ export async function buildInBatches(
         const report = (share: number): void => progress.report(from + (to - from) * share);
         return scan({ source, options, batchRows, notes, report }, tested, start);
       };
-      const level = asked ?? (await pass(0, 0.5, () => new LevelChooser(cells)))[0].finish();
+      const level = asked ?? await chooseLevel((start) => pass(0, 0.5, start), cells);
       const wanted = { level, filter, names, tested, memory };
       return pass(asked === undefined ? 0.5 : 0, 1, () => new Builder(wanted));
     });

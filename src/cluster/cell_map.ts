@@ -7,13 +7,28 @@ import { release } from "../frame/values.ts";
 
 /** The words of a cell's entry: its least leaf key, then its greatest. */
 const WORDS = 4;
+/** Rows whose memory is fetched together, once there are more cells than the cache holds. */
+const BLOCK = 256, CACHED_CELLS = 1 << 15;
+const ahead = new Int32Array(BLOCK);
 /** Stands for the cell of a row that is left out. */
 export const NO_CELL = -1;
 
-/** The same bytes with room for `factor` times as many. Pages that stay unwritten cost nothing. */
-function grown({ buffer }: ArrayBufferView, factor: number): ArrayBuffer {
-  return (buffer as ArrayBuffer).transferToFixedLength(factor * buffer.byteLength);
+/** Moves `old` to the start of `room`. Unlike `transfer`, it leaves the other pages unmapped. */
+function moved<T extends Uint32Array | Float64Array>(old: T, room: T): T {
+  room.set(old);
+  release(old);
+  return room;
 }
+
+function hashOf(hi: number, lo: number): number {
+  let hash = Math.imul(hi ^ (hi >>> 15), 0x9e3779b1) ^ lo;
+  hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
+  return Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);
+}
+
+/** The slot to try first. The hash's top bits choose it, so that growing keeps the slots' order. */
+const home = (hash: number, slots: Int32Array): number =>
+  (hash >>> (Math.clz32(slots.length) + 2)) << 1;
 
 /** Adds each value to its cell's aggregate, by the arithmetic of block/aggregate.ts. */
 function accumulate(out: Float64Array, values: Float64Array, cells: Int32Array): void {
@@ -37,8 +52,8 @@ export class CellMap {
   readonly #low: number;
   #keys = new Uint32Array(WORDS * 1024);
   #counts = new Float64Array(1024);
-  /** Open addressing, at most half full: a cell's number plus one, or 0. */
-  #slots = new Int32Array(2 * 1024);
+  /** Open addressing, at most half full. A slot is a cell's number plus one (or 0), and its hash. */
+  #slots = new Int32Array(4 * 1024);
   /** By column: its aggregates, and for how many cells those have been cleared. */
   readonly #columns = new Map<string, { aggregates: Float64Array; ready: number }>();
 
@@ -46,31 +61,53 @@ export class CellMap {
     [this.level, this.#high, this.#low] = [level, hiMask(level), loMask(level)];
   }
 
-  /** The slot that has the leaf's cell, or the free one where it belongs. */
+  /** The slot that has the leaf's cell, or else a free one, which gets the hash. */
   #slotOf(hi: number, lo: number): number {
     const slots = this.#slots, keys = this.#keys, high = this.#high, low = this.#low;
-    let hash = Math.imul(hi & high, 0x9e3779b1) ^ (lo & low);
-    hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
-    hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);
-    for (let slot = hash ^ (hash >>> 16);; slot++) {
-      const at = WORDS * (slots[slot &= slots.length - 1] - 1);
-      if (at < 0 || (((keys[at] ^ hi) & high) | ((keys[at + 1] ^ lo) & low)) === 0) return slot;
+    const hash = hashOf(hi & high, lo & low);
+    let slot = home(hash, slots);
+    for (; slots[slot] !== 0; slot = (slot + 2) & (slots.length - 1)) {
+      if (slots[slot + 1] !== hash) continue;
+      const at = WORDS * (slots[slot] - 1);
+      if ((((keys[at] ^ hi) & high) | ((keys[at + 1] ^ lo) & low)) === 0) return slot;
     }
+    slots[slot + 1] = hash;
+    return slot;
   }
 
   #grow(): void {
-    const keys = this.#keys = new Uint32Array(grown(this.#keys, 2));
-    this.#counts = new Float64Array(grown(this.#counts, 2));
-    release(this.#slots);
-    const slots = this.#slots = new Int32Array(2 * this.#counts.length);
-    for (let cell = 0; cell < this.length; cell++) {
-      slots[this.#slotOf(keys[WORDS * cell], keys[WORDS * cell + 1])] = cell + 1;
+    const room = 2 * this.#counts.length, old = this.#slots;
+    this.#keys = moved(this.#keys, new Uint32Array(WORDS * room));
+    this.#counts = moved(this.#counts, new Float64Array(room));
+    const slots = this.#slots = new Int32Array(4 * room);
+    for (let from = 0; from < old.length; from += 2) {
+      if (old[from] === 0) continue;
+      let slot = home(old[from + 1], slots);
+      while (slots[slot] !== 0) slot = (slot + 2) & (slots.length - 1);
+      slots[slot] = old[from];
+      slots[slot + 1] = old[from + 1];
     }
+    release(old);
   }
 
   /** Counts each point of [from, to) whose entry in `cells` is 0, and writes every row's cell there. */
   addPoints(keys: Keys, cells: Int32Array, from: number, to: number): void {
-    while ((from = this.#fill(keys, cells, from, to)) < to) this.#grow();
+    while (from < to) {
+      const end = Math.min(from + BLOCK, to);
+      if (this.length > CACHED_CELLS) this.#prefetch(keys, from, end);
+      if ((from = this.#fill(keys, cells, from, end)) < end) this.#grow();
+    }
+  }
+
+  /** Reads what `#fill` will. With no branch to wait for, the cache misses overlap. */
+  #prefetch({ hi, lo }: Keys, from: number, to: number): void {
+    const slots = this.#slots, keys = this.#keys, counts = this.#counts, count = to - from;
+    const high = this.#high, low = this.#low;
+    for (let k = 0; k < count; k++) {
+      ahead[k] = home(hashOf(hi[from + k] & high, lo[from + k] & low), slots);
+    }
+    for (let k = 0; k < count; k++) ahead[k] = (slots[ahead[k]] - 1) & (counts.length - 1);
+    for (let k = 0; k < count; k++) ahead[k] = keys[WORDS * ahead[k]] ^ counts[ahead[k]];
   }
 
   /** `addPoints` until there is no room for another cell. Returns the row that it got to. */
@@ -102,10 +139,12 @@ export class CellMap {
 
   /** A column's aggregates, with one for every cell so far. */
   #aggregatesOf(name: string): Float64Array {
-    const column = this.#columns.get(name) ?? { aggregates: new Float64Array(SLOTS), ready: 0 };
+    const column = this.#columns.get(name) ?? { aggregates: new Float64Array(0), ready: 0 };
     this.#columns.set(name, column);
-    const factor = SLOTS * this.#counts.length / column.aggregates.length;
-    if (factor > 1) column.aggregates = new Float64Array(grown(column.aggregates, factor));
+    const room = SLOTS * this.#counts.length;
+    if (column.aggregates.length < room) {
+      column.aggregates = moved(column.aggregates, new Float64Array(room));
+    }
     while (column.ready < this.length) clear(column.aggregates, SLOTS * column.ready++);
     return column.aggregates;
   }

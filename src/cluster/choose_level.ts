@@ -3,7 +3,8 @@ import { type CellTable, coarsenTable, mergeTables } from "../block/table.ts";
 import { cellPoint } from "../cells/geometry.ts";
 import { allocateKeys } from "../cells/id.ts";
 import { MAX_LEVEL } from "../cells/levels.ts";
-import { autoLevel } from "../frame/auto_level.ts";
+import { autoLevel, mostCells } from "../frame/auto_level.ts";
+import type { Report } from "../frame/points.ts";
 import { CellMap } from "./cell_map.ts";
 import { type Batch, CHUNK_ROWS, type Sink } from "./scan.ts";
 
@@ -12,50 +13,63 @@ const FINEST = 24;
 /** What `autoLevel` allows for 400 million points, more than `extract` is likely ever to hold. */
 const MOST_CELLS = 4_000_000;
 
-const mostCells = (size: number): number => Math.max(100_000, size / 100);
-
-function coarsenTo(cells: number, table: CellTable): CellTable {
-  while (table.length > cells) table = coarsenTable(table, table.level - 1);
-  return table;
-}
-
 /** Counts points on the finest level that has few enough cells. */
-export class LevelChooser implements Sink {
-  readonly #most: number;
+class Counter implements Sink {
+  /** The cells that the level above the table's had when it was given up. */
+  givenUp = Infinity;
+  table = new CellMap(FINEST).finish([]);
   #map = new CellMap(FINEST);
-  #table = new CellMap(FINEST).finish([]);
+  #rows = 0;
+  readonly #most: number | undefined;
 
-  constructor(most = MOST_CELLS) {
+  /** Without `most`, it allows the cells that the source's likely size calls for, and a margin. */
+  constructor(most: number | undefined) {
     this.#most = most;
   }
 
   async add(batch: Batch): Promise<void> {
-    const { length } = batch.dropped;
+    const { length } = batch.dropped, likely = (this.#rows += length) / batch.share;
+    const most = this.#most ?? Math.min(4 * mostCells(likely), MOST_CELLS);
     for (let from = 0; from < length; from += CHUNK_ROWS) {
       this.#map.addPoints(batch, batch.dropped, from, Math.min(from + CHUNK_ROWS, length));
-      if (this.#map.length > this.#most) this.#flush();
+      if (this.#map.length > most) this.flush(most);
       await batch.pause(from / length);
     }
   }
 
-  #flush(): void {
-    this.#table = coarsenTo(this.#most, mergeTables(this.#table, this.#map.finish([])));
-    this.#map = new CellMap(this.#table.level);
-  }
-
-  /** The level for the points so far. */
-  finish(): number {
-    this.#flush();
-    const table = this.#table, { first, offsets } = table, size = offsets[table.length];
-    // The points at even steps in key order give the extent. Each stands at its cell's first point.
-    const count = Math.min(size, 1000), position = new Float64Array(2);
-    const lng = new Float64Array(count), lat = new Float64Array(count);
-    for (let k = 0, cell = 0; k < count; k++) {
-      while (offsets[cell + 1] <= Math.floor(k * size / count)) cell++;
-      cellPoint(first.hi[cell], first.lo[cell], MAX_LEVEL, 0.5, 0.5, position, 0);
-      [lng[k], lat[k]] = position;
+  /** Brings the table up to date, and down to `most` cells. */
+  flush(most: number): void {
+    let table = mergeTables(this.table, this.#map.finish([]));
+    while (table.length > most) {
+      this.givenUp = table.length;
+      table = coarsenTable(table, table.level - 1);
     }
-    const byExtent = autoLevel({ keys: allocateKeys(0), lng, lat });
-    return Math.min(byExtent, coarsenTo(mostCells(size), table).level);
+    [this.table, this.#map] = [table, new CellMap(table.level)];
   }
+}
+
+/** The level that the points' extent allows. Each point stands at the first of its cell. */
+function levelByExtent({ first, offsets, length }: CellTable): number {
+  const size = offsets[length];
+  const count = Math.min(size, 1000), position = new Float64Array(2);
+  const lng = new Float64Array(count), lat = new Float64Array(count);
+  for (let k = 0, cell = 0; k < count; k++) {
+    while (offsets[cell + 1] <= Math.floor(k * size / count)) cell++;
+    cellPoint(first.hi[cell], first.lo[cell], MAX_LEVEL, 0.5, 0.5, position, 0);
+    [lng[k], lat[k]] = position;
+  }
+  return autoLevel({ keys: allocateKeys(0), lng, lat });
+}
+
+/** `pass` reads the source into a sink. `cells` overrules the first guess of how many to count on. */
+export async function chooseLevel(
+  pass: <S extends Sink>(start: () => S) => Promise<[S, Report]>,
+  cells?: number,
+): Promise<number> {
+  const [counter, { kept }] = await pass(() => new Counter(cells));
+  const most = Math.min(mostCells(kept), MOST_CELLS);
+  counter.flush(most);
+  // Where rows grew much shorter along the source, the guess was low and gave up a level too many.
+  if (counter.givenUp <= most) return chooseLevel(pass, most);
+  return Math.min(counter.table.level, levelByExtent(counter.table));
 }

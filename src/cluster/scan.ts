@@ -36,6 +36,8 @@ export interface Batch {
   lo: Uint32Array;
   /** 0 where the row is kept. The borrower may write here. */
   dropped: Int32Array;
+  /** About how much of the source has been read, from 0 to 1. */
+  share: number;
   /** Says how much of the batch is done, and lets the reader and timers run. */
   pause(share: number): Promise<void>;
 }
@@ -168,7 +170,7 @@ export async function scan<S extends Sink>(
       const { lng, lat, hi, lo, place } = rows;
       tally.add(table, lng, lat, sorter.layOut(rows, new Uint32Array(2)));
       const dropped = new Int32Array(place.buffer, place.byteOffset, place.length);
-      await sink.add({ frame, lng, lat, hi, lo, dropped, pause });
+      await sink.add({ frame, lng, lat, hi, lo, dropped, share: to, pause });
     }
     return [sink, tally.finish()];
   }

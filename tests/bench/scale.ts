@@ -98,16 +98,16 @@ if (values.way) {
     const local = await measure("extract + build", path, 1, rows);
     const check = async (way: keyof typeof WAYS, copies: number) =>
       assertSameBlock(await measure(way, path, copies, rows), merge(Array(copies).fill(local)));
-    // Text is read several times more slowly, so it stops at a quarter.
-    const shares = format === "csv" ? [0, 1 / 4] : [0, 1 / 4, 1 / 2, 1];
+    // Text is read several times more slowly, so it stops at a tenth.
+    const shares = format === "csv" ? [0, 1 / 10] : [0, 1 / 10, 1 / 4, 1];
     const sizes = [...new Set(shares.map((share) => Math.ceil(share * most) || 1))];
     for (const copies of sizes) await check("buildFrom", copies);
     await check("DuckDB, cellsQuery", sizes[1] ?? 1);
   }
 
   if (parts.includes("engines")) {
-    // Loading takes far longer than the query.
-    const table = frame.head(Math.ceil(rows / 2));
+    // A fifth of the rows, since loading them is slow.
+    const table = frame.head(Math.ceil(rows / 5));
     const local = build(await extract(table, { ...READING, progress: false }), { level: LEVEL });
     for (const { name, open } of ENGINES.filter(({ ignore }) => !ignore)) {
       await using running = new AsyncDisposableStack();

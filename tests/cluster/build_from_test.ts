@@ -16,10 +16,11 @@ import {
 import { sameTable } from "../../src/block/table.ts";
 import { buildInBatches } from "../../src/cluster/build_from.ts";
 import { blockData } from "../../src/frame/geoblock.ts";
+import { warningsOf } from "../support/geometry.ts";
 import { random } from "../support/random.ts";
 import { expected, PICKUP, shared, sharedTest, YELLOW } from "../support/shared.ts";
 import { globe } from "./globe.ts";
-import { assertSameBlock, warningsOf } from "./same_block.ts";
+import { assertSameBlock } from "./same_block.ts";
 import { temporaryFolder } from "./servers.ts";
 
 const WORLD = [-180, -90, 180, 90] as const;
@@ -93,11 +94,13 @@ Deno.test("with no level, it picks the one that build picks", async () => {
     levels.add((await bothWays(frame, { filter, columns: [] }, Math.ceil(count / 3))).block.level);
   }
   assert.equal(levels.size, 4);
-  // Here the counts are coarsened several times on the way.
-  const values = () => Float64Array.from({ length: 400_000 }, () => 5 + next() ** 3);
+  // Here the counts are coarsened on the way, and with 1,000 cells so far that it must read again.
+  const values = () => Float64Array.from({ length: 250_000 }, () => 5 + next() ** 3);
   const frame = pl.DataFrame({ lng: values(), lat: values() });
-  const block = await buildInBatches(frame, { columns: [] }, { cells: 110_000 });
-  assert.equal(block.level, build(await extract(frame)).level);
+  const { level } = build(await extract(frame));
+  for (const cells of [110_000, 1000]) {
+    assert.equal((await buildInBatches(frame, { columns: [] }, { cells })).level, level);
+  }
 });
 
 Deno.test("files of different formats, types and columns make one block", async () => {

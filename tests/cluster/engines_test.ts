@@ -12,10 +12,11 @@ import {
   type TableOptions,
 } from "../../mod.ts";
 import { readPoints } from "../../src/io/mod.ts";
+import { warningsOf } from "../support/geometry.ts";
 import { PICKUP, shared, YELLOW } from "../support/shared.ts";
 import { type Engine, ENGINES } from "./engines.ts";
 import { globe } from "./globe.ts";
-import { assertSameBlock, warningsOf } from "./same_block.ts";
+import { assertSameBlock } from "./same_block.ts";
 
 const WORLD = [-180, -90, 180, 90] as const, POSITION = { lng: "lng", lat: "lat" };
 

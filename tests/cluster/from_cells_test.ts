@@ -11,7 +11,7 @@ const values = (from: number, to: number) =>
   Array.from({ length: 2000 }, () => from + (to - from) * next());
 const frame = pl.DataFrame([
   pl.Series("x", values(40, 50)),
-  pl.Series("y", values(30, 40)),
+  pl.Series("y", values(10, 20)),
   pl.Series("fare", values(-5, 50).map((fare, k) => k === 9 ? Infinity : fare < 20 ? null : fare)),
   pl.Series("at", values(1e15, 2e15)).cast(pl.Int64).cast(pl.Datetime("us")),
 ]);
@@ -57,7 +57,7 @@ Deno.test("numbers may come as numbers, bigints or text, in rows or a DataFrame,
 
 Deno.test("a block from cells answers as a local one does, in every mode but exact", () => {
   const box = fc.tuple(
-    ...[39, 29, 0, 0].map((min) => fc.double({ min, max: min + 9, noNaN: true })),
+    ...[39, 9, 0, 0].map((min) => fc.double({ min, max: min + 9, noNaN: true })),
   );
   const mode = fc.constantFrom(...["cover", "inner", "center"] as const);
   fc.assert(
@@ -72,7 +72,7 @@ Deno.test("a block from cells answers as a local one does, in every mode but exa
     { seed: 8 },
   );
   assert.throws(
-    () => block.count([40, 30, 45, 35], { mode: "exact" }),
+    () => block.count([40, 10, 45, 15], { mode: "exact" }),
     /Exact mode needs the points, and a block made from a database's cells has none/,
   );
 });

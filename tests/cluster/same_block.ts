@@ -35,15 +35,3 @@ export function assertSameBlock(actual: GeoBlock, expected: GeoBlock) {
     }
   });
 }
-
-/** What `work` tells `console.warn`. */
-export async function warningsOf(work: () => unknown) {
-  const { warn } = console, warnings: string[] = [];
-  console.warn = (text) => warnings.push(text);
-  try {
-    await work();
-  } finally {
-    console.warn = warn;
-  }
-  return warnings;
-}
