@@ -10,7 +10,8 @@ import {
   type FeatureCollection,
   type GeoBlock,
   heatmap,
-  pl,
+  type pl,
+  prepare,
   readRegions,
   type Source,
 } from "../mod.ts";
@@ -138,6 +139,13 @@ async function main(): Promise<void> {
   const table = await timed(
     `aggregate ${count} regions, ${mode} mode`,
     () => block.aggregate(regions, aggregates, { mode }),
+  );
+  // A prepared region keeps the covering of its first query.
+  const prepared = regions.features.map((feature) => prepare(feature));
+  block.aggregate(prepared, aggregates, { mode });
+  await timed(
+    "the same again, with prepared regions",
+    () => block.aggregate(prepared, aggregates, { mode }),
   );
 
   console.log(`${points}\n\n${block}\n`);

@@ -122,7 +122,7 @@ export function choropleth(
   const cut = shapes.map((shape, k) => hasCuts(shape, polygons[k]));
   const outlines = shapes.filter((_, k) => cut[k]).map((shape) => outlineOf(shape, frame.step));
   const areas = shapeMark(shapes.map((shape, k) => areaOf(shape, frame.step, polygons[k])), {
-    ariaLabel: "areas",
+    ariaDescription: "areas",
     fill: { value: fills, scale: null },
     title: titles,
     ...border,

@@ -90,15 +90,15 @@ export function coveringMap(
 
   const [inner, boundary] = theme.dark ? ["#2f6db3", "#d98324"] : ["#a6cbee", "#f9bd74"];
   const gap = Math.min(0.8, meanEdge(drawn) / frame.metres / 12);
-  const layer = (wanted: boolean, fill: string, ariaLabel: string): unknown =>
+  const layer = (wanted: boolean, fill: string, ariaDescription: string): unknown =>
     shapeMark([{ type: "MultiPolygon", coordinates: cellPolygons(cells, wanted) }], {
-      ariaLabel,
+      ariaDescription,
       fill,
       stroke: theme.background,
       strokeWidth: gap,
     });
   const outline = shapeMark([outlineOf(resolved, frame.step)], {
-    ariaLabel: "outline",
+    ariaDescription: "outline",
     stroke: theme.ink,
     strokeWidth: gap < 0.5 ? 0.7 : 1.3,
   });

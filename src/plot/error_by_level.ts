@@ -97,9 +97,12 @@ export function errorByLevel(
   ): string => {
     const { domain, ticks } = logAxis(data.map((row) => row[field]));
     // A log scale has no 0, so it gets a line of its own below the others.
-    const floor = data.some((row) => row[field] === 0) && (own.y?.type ?? "log") === "log"
+    const log = (own.y?.type ?? "log") === "log";
+    const floor = log && data.some((row) => row[field] === 0)
       ? domain[0] / (domain[1] / domain[0]) ** (1 / 6)
       : undefined;
+    if (floor) ticks.unshift(floor);
+    const label = (tick: number): string => tick === floor ? "0" : format(tick);
     const value = (row: Measurement): number => row[field] || (floor ?? 0);
     const color = field === "block_bytes" ? theme.muted : stroke;
     const every = Math.ceil(46 * (levels[levels.length - 1] - levels[0]) / (wide - 90));
@@ -126,15 +129,13 @@ export function errorByLevel(
         label: null,
         tickSize: 0,
         grid: options.grid ?? true,
-        tickFormat: (tick: number) => tick === floor ? "0" : format(tick),
-        ...(own.y?.type ?? "log") === "log" && {
-          type: "log",
-          domain: [floor ?? domain[0], domain[1]],
-          ticks: floor ? [floor, ...ticks] : ticks,
-        },
+        tickFormat: label,
+        ...log && { type: "log", domain: [ticks[0], domain[1]], ticks },
         ...own.y,
       },
       marks: [
+        // A log scale's own axis leaves some labels blank.
+        own.y ? null : Plot.axisY(ticks, { text: label, tickSize: 0, label: null }),
         // The cover and inner errors are often alike, so one is dashed to let the other show.
         modes.map((mode) =>
           Plot.line(data.filter((row) => row.mode === mode), {

@@ -124,7 +124,7 @@ function polygonMark({ first }: CellTable, raster: Raster, shades: Uint8Array, p
   const color = { value: [...byShade.keys()].map((shade) => palette[shade]), scale: null };
   return shapeMark(
     [...byShade.values()].map((coordinates) => ({ type: "MultiPolygon", coordinates })),
-    { ariaLabel: "cells", fill: color, stroke: color, strokeWidth: 1.2 },
+    { ariaDescription: "cells", fill: color, stroke: color, strokeWidth: 1.2 },
   );
 }
 

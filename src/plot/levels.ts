@@ -58,15 +58,13 @@ function distinct<T>(name: string, list: readonly T[], check: (value: T) => T): 
   throw new TypeError(`${name} must be a list of at least one; got ${show(list)}.`);
 }
 
-/** The median of up to five runs: fewer once they have taken a tenth of a second. */
+/** The best of two to five runs, since the machine's other work only ever adds. A slow one runs once. */
 function timed<T>(work: () => T): [T, number] {
-  const times: number[] = [], start = performance.now();
-  for (;;) {
-    const before = performance.now(), result = work();
-    times.push(performance.now() - before);
-    if (times.length === 5 || performance.now() - start > 100) {
-      return [result, times.sort((a, b) => a - b)[(times.length - 1) >> 1]];
-    }
+  const start = performance.now();
+  for (let runs = 1, best = Infinity;; runs++) {
+    const before = performance.now(), result = work(), now = performance.now();
+    best = Math.min(best, now - before);
+    if (runs === 5 || now - start > (runs === 1 ? 500 : 100)) return [result, best];
   }
 }
 

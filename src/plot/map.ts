@@ -133,7 +133,7 @@ export class MapFrame {
     });
     // As one path, so that a border which two regions share is no brighter than the others.
     const path: Drawn[] = [{ type: "MultiLineString", coordinates: lines }];
-    const style = { ariaLabel: "regions", stroke: ink };
+    const style = { ariaDescription: "regions", stroke: ink };
     const { width, height, project } = this.camera;
     const seen = lines.filter(([[lng, lat]]) => {
       const [x, y] = project(lng, lat) ?? [NaN, NaN];

@@ -9,7 +9,7 @@ export type ScaleOptions = Readonly<Record<string, unknown>>;
 
 /** The options of every figure. All but `theme` are Observable Plot's. */
 export interface FigureOptions {
-  /** The whole figure's width in pixels. Default: 800. */
+  /** The whole figure's width in pixels. Default: 760, which fits a notebook's cell. */
   width?: number;
   /** The whole figure's height in pixels. By default it suits what is drawn. */
   height?: number;
@@ -134,7 +134,7 @@ export class Page {
     }
     this.#options = options;
     this.plotOptions = Object.fromEntries(given.filter(([name]) => PASSED_ON.includes(name)));
-    this.width = Math.round(options.width ?? 800);
+    this.width = Math.round(options.width ?? 760);
     this.theme = { ...THEMES[oneOf("theme", options.theme ?? theme, ["light", "dark"])] };
     if (options.style && typeof options.style === "object") {
       const { background, backgroundColor, color } = options.style;

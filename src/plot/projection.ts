@@ -41,7 +41,8 @@ export function projectionFor(bounds: Bounds, points: Line, inset: number, given
   if (given === undefined || given === null) return { ...usualProjection(bounds), ...fit };
   if (typeof (given as Projection).stream === "function") return given;
   const own: { type?: unknown } = typeof given === "object" ? given : { type: given };
-  return own.type === "albers-usa" ? { inset: 8, ...own } : { ...fit, ...own };
+  // Plot's frame for this one cuts off the Aleutians.
+  return own.type === "albers-usa" ? { inset: 8, insetLeft: 48, ...own } : { ...fit, ...own };
 }
 
 /** The camera of a frame. `insets` are Plot's options of that name. */

@@ -90,18 +90,30 @@ function clockwiseArea(ring: Line): number {
   return sum;
 }
 
+/** Whether the ring goes once round the globe, and returns by way of a pole. */
+function isClosedOverPole(ring: Line): boolean {
+  if (ring.length < 7) return false;
+  const [[x0, y0], [x1, y1], [x2, y2], [x3, y3]] = ring.slice(-4);
+  return Math.abs(y1) === 90 && y1 === y2 && y0 === y3 && x0 === x1 && x2 === x3 &&
+    Math.abs(Math.abs(x1 - x2) - 360) < 1e-9;
+}
+
 const stepFor = ({ rule }: Resolved, step: number): number => rule === "geodesic" ? Infinity : step;
 
 /** The area of a region. `step` is the degrees over which an edge may be taken as straight. */
 export function areaOf(region: Resolved, step: number, polygons = polygonsOf(region)): Drawn {
   if (region.shape instanceof Circle) return { type: "MultiPolygon", coordinates: polygons };
+  // Just short of a pole, where a projection could not tell a ring's inside.
+  const traced = (ring: Line): Line =>
+    densify(ring, stepFor(region, step)).map((position) =>
+      Math.abs(position[1]) > 89.99 ? [position[0], Math.sign(position[1]) * 89.99] : position
+    );
   const coordinates = polygons.map((rings) =>
     rings.map((given, k) => {
-      // Just short of a pole, where a projection could not tell a ring's inside.
-      const ring = densify(given, stepFor(region, step)).map((position) =>
-        Math.abs(position[1]) > 89.99 ? [position[0], Math.sign(position[1]) * 89.99] : position
-      );
-      return clockwiseArea(ring) > 0 === (k === 0) ? ring : ring.reverse();
+      const closed = traced(given);
+      // On the sphere such a ring needs no closing, and the slit would show as a hairline.
+      const ring = isClosedOverPole(given) ? traced(given.slice(0, -3)) : closed;
+      return clockwiseArea(closed) > 0 === (k === 0) ? ring : ring.reverse();
     })
   );
   return { type: "MultiPolygon", coordinates };

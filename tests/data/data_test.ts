@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { gridOver } from "../../data/grid.ts";
 import { countries, usCounties, usPlaces, usStates, worldPlaces } from "../../data/samples.ts";
 import { syntheticDistricts, syntheticTrips } from "../../data/trips.ts";
 import { build, extract, pl } from "../../mod.ts";
@@ -46,4 +47,11 @@ Deno.test("the sample places lie in the sample borders", async () => {
     assert.equal(regions.features.length, count);
     assert.ok(us.count(regions, { mode: "exact" }) > 0.98 * us.size);
   }
+});
+
+Deno.test("the stand-in grid tiles the points, with no point in two boxes", async () => {
+  const block = build(await extract(trips.head(2000), PICKUP)), grid = gridOver(block);
+  const counts = block.aggregate(grid, {}, { mode: "exact" }).getColumn("count");
+  assert.equal(counts.sum(), block.count(grid, { mode: "exact" }));
+  assert(counts.length === 144 && counts.sum() > 0.99 * block.size);
 });
