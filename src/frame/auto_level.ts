@@ -20,6 +20,9 @@ function extent({ lng, lat }: SortedPoints): number {
   return Math.max(wide, north - south) * RADIANS * EARTH_RADIUS || 0;
 }
 
+/** The most cells that the default level may give `size` points. */
+export const mostCells = (size: number): number => Math.max(100_000, size / 100);
+
 /**
  * The finest level that gives at most 4,096 cells across the data, and at most 100,000 cells or
  * one per 100 points. It ignores any filter, so that blocks of the same points can be compared.
@@ -29,7 +32,7 @@ export function autoLevel(points: SortedPoints): number {
   for (let k = 1; k < hi.length; k++) {
     parted[commonLevel(hi[k - 1], lo[k - 1], hi[k], lo[k]) - SPHERE]++;
   }
-  const most = Math.max(100_000, hi.length / 100), smallest = extent(points) / 4096;
+  const most = mostCells(hi.length), smallest = extent(points) / 4096;
   let level = SPHERE;
   for (let cells = 1; level < FINEST; level++) {
     cells += parted[level - SPHERE];

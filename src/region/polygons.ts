@@ -5,7 +5,7 @@ import { EdgeTree, FROM, LEFT, NODE, RIGHT, RING, TO } from "./edge_tree.ts";
 import { CellOutline, outlineSlack } from "./outline.ts";
 import type { PlaneRing } from "./rings.ts";
 import { BOUNDARY, INSIDE, OUTSIDE, type Shape, type Side } from "./shape.ts";
-import { fillsCell } from "./union.ts";
+import { sideDespite } from "./union.ts";
 
 // What may touch each cell on the path from the face: tree nodes, and edges as `~edge`. The list of
 // level `l` is `items` from `ends[l]` to `ends[l + 1]`. Walks never interleave, so they share it.
@@ -110,6 +110,6 @@ export class Polygons implements Shape {
       if (items[k] >= 0) return BOUNDARY;
       edges.push(~items[k]);
     }
-    return fillsCell(tree, edges, cell.box, x, y) ? INSIDE : BOUNDARY;
+    return sideDespite(tree, edges, cell.box, x, y);
   }
 }

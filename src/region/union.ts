@@ -1,6 +1,8 @@
-// Where parts overlap or adjoin, an edge may have the shape on both sides and be no outline.
+// An edge with the shape on both sides, or on neither, is no outline. That happens where parts
+// overlap or adjoin, and along the cut that closes a ring over a pole.
 import { isFilled, ringsAround } from "./contains.ts";
 import type { EdgeTree } from "./edge_tree.ts";
+import { BOUNDARY, INSIDE, OUTSIDE, type Side } from "./shape.ts";
 
 /** With more rings than this in one cell, their combinations are not tried. */
 const MAX_RINGS = 6;
@@ -45,33 +47,47 @@ function edgesCancel(tree: EdgeTree, edges: readonly number[], box: Float64Array
 }
 
 /**
- * True only if the shape fills a cell although `edges` touch it. (x, y) is a point of the cell.
- * Untouched rings hold all of the cell or none, so it is enough to try the ways of being in the
- * touching ones. If their edges cancel, the number of those that hold a point keeps its parity.
+ * The side of a cell that `edges` touch: `BOUNDARY` unless the shape surely fills it or misses it.
+ * (x, y) is a point of the cell. Untouched rings hold all of the cell or none, so it is enough to try
+ * the ways of being in the touching ones. Among rings whose edges cancel, the number that hold a
+ * point keeps its parity.
  */
-export function fillsCell(
+export function sideDespite(
   tree: EdgeTree,
   edges: readonly number[],
   box: Float64Array,
   x: number,
   y: number,
-): boolean {
+): Side {
   const holding: number[] = [];
   holding.length = ringsAround(tree, x, y, holding);
-  if (!isFilled(tree, holding, holding.length)) return false;
-  const touching = [...new Set(edges.map((edge) => tree.ringOf(edge)))];
+  const filled = isFilled(tree, holding, holding.length), side = filled ? INSIDE : OUTSIDE;
+  const owners = edges.map((edge) => tree.ringOf(edge)), touching = [...new Set(owners)];
   const steady = holding.filter((ring) => !touching.includes(ring));
-  const filledWith = (chosen: number[]): boolean => {
+  const differs = (chosen: number[]): boolean => {
     const rings = steady.concat(chosen).sort((a, b) => a - b);
-    return isFilled(tree, rings, rings.length);
+    return isFilled(tree, rings, rings.length) !== filled;
   };
-  // The worst case: in every touching hole, and in no touching shell.
-  if (filledWith(touching.filter((ring) => tree.rings[ring].hole))) return true;
-  if (touching.length > MAX_RINGS || !edgesCancel(tree, edges, box)) return false;
+  // The worst case: in all touching holes and no touching shell, or the other way round.
+  if (!differs(touching.filter((ring) => tree.rings[ring].hole === filled))) return side;
+  if (touching.length === 1 || touching.length > MAX_RINGS) return BOUNDARY;
+
+  // Borders cancel between parts, and the cut to a pole between the copies of a shell or a hole.
+  const alike = touching.map((ring) => {
+    const { part, hole } = tree.rings[ring];
+    return touching.filter((other) =>
+      tree.rings[other].part === part && tree.rings[other].hole === hole
+    );
+  });
+  const groups = [touching, ...alike].filter((group) =>
+    group.length > 1 && edgesCancel(tree, edges.filter((_, k) => group.includes(owners[k])), box)
+  );
+  const parity = (group: number[], rings: number[]): number =>
+    group.filter((ring) => rings.includes(ring)).length % 2;
   for (let choice = 0; choice < 1 << touching.length; choice++) {
     const chosen = touching.filter((_, k) => (choice >> k) & 1);
-    const possible = (holding.length - steady.length - chosen.length) % 2 === 0;
-    if (possible && !filledWith(chosen)) return false;
+    const possible = groups.every((group) => parity(group, chosen) === parity(group, holding));
+    if (possible && differs(chosen)) return BOUNDARY;
   }
-  return true;
+  return side;
 }

@@ -179,6 +179,33 @@ for (const sign of [1, -1]) {
   });
 }
 
+Deno.test("the cut that closes a ring over a pole is no outline, in a band or a hole", async () => {
+  const ring = (lngs: number[], lat: number) => lngs.map((x) => [x, lat]);
+  const lngs = [-175, -80, 10, 100, 175], seam = [-180, -90, 0, 90, 170];
+  const antarctica = feature(atlas50, atlas50.objects.countries).features
+    .find((f: Feature) => f.properties!.name === "Antarctica");
+  const cases: [{ type: string }, number[], (lat: number) => boolean][] = [
+    [polygon(ring(lngs, 20), ring(lngs, 40)), [0, 30, 50, 89], (y) => y === 30],
+    [polygon(ring(seam, 20), ring(seam, 40)), [0, 30, 50, 89], (y) => y === 30],
+    [polygon(ring(lngs, -20), ring(seam, -40)), [0, -30, -50, -89], (y) => y === -30],
+    [polygon(ring(lngs, 20), box(-180, 40, 180, 60)), [0, 30, 50, 89], (y) => y === 30 || y === 89],
+    [antarctica, [-88, -50, 0, 89], (y) => y === -88],
+  ];
+  for (const [region, lats, holds] of cases) {
+    // Closer together than cells are wide, so that some lie on any cut.
+    const positions = lats.flatMap((y) => Array.from({ length: 1441 }, (_, k) => [k / 4 - 180, y]));
+    const block = build(await pointsAt(positions), { level: 7 });
+    const count = 1441 * lats.filter(holds).length;
+    for (const edges of region === antarctica ? ["planar", "geodesic"] as const : [undefined]) {
+      assert.deepEqual(block.select(region, {}, { edges }), {
+        count,
+        count_lower: count,
+        count_upper: count,
+      });
+    }
+  }
+});
+
 Deno.test("great circles may end at a pole or pass over it", () => {
   const edges = "geodesic";
   assertHolds(globePoints, globe, polygon([[0, 0], [90, 0], [17, 90]]), within(0, 0, 90, 90), {
