@@ -71,7 +71,7 @@ export function fitDocument(
   const fixed = Buffer.byteLength(toDocument(settings, scriptLine));
   const room = maxBytes - fixed - regionLines.length, from = parts.table.level;
   for (let level = from; level >= 0 && room > 0; level--) {
-    // A cell takes more than a byte, so most levels of a huge block need not be tried.
+    // Real cells take more than a byte each, so most levels of a huge block need not be tried.
     if (cellStarts(parts.table.first, level).length > room) continue;
     const table = level === from ? parts.table : coarsenTable(parts.table, level);
     const coarsened = level < from ? { from, maxBytes } : undefined;

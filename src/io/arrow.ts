@@ -6,11 +6,11 @@ import { loadArrow } from "./deps.ts";
 import { damaged } from "./errors.ts";
 import { declaredGeometry, EXTENSION_KEY, hideExtensions } from "./geo_metadata.ts";
 import { MAX_WHOLE_BYTES, MIB } from "./limits.ts";
-import { columnNamed, frameTable, type Table } from "./table.ts";
+import { columnNamed, frameTable, runsOf, type Table } from "./table.ts";
 
-/** Where a field of the FlatBuffers table that starts `bytes` is, if it is set. */
-function fieldAt(bytes: Buffer, index: number): number | undefined {
-  const table = bytes.readUInt32LE(), offsets = table - bytes.readInt32LE(table);
+/** Where a field of the FlatBuffers table that `pointer` leads to is, if it is set. */
+function fieldAt(bytes: Buffer, index: number, pointer = 0): number | undefined {
+  const table = pointer + bytes.readUInt32LE(pointer), offsets = table - bytes.readInt32LE(table);
   const slot = 4 + 2 * index;
   const field = slot < bytes.readUInt16LE(offsets) ? bytes.readUInt16LE(offsets + slot) : 0;
   return field > 0 ? table + field : undefined;
@@ -28,11 +28,30 @@ function checkMessages(stream: Buffer): void {
   if (at !== stream.length) throw new Error("it ends inside a message");
 }
 
-/** A file's footer as a file of its own, with the schema and no batches. */
-function emptied(bytes: Bytes): Buffer {
+/** A copy of a file's footer. */
+function footerOf(bytes: Bytes): Buffer {
   const tail = bytes.slice(bytes.length - 10, bytes.length);
   if (tail.toString("latin1", 4) !== "ARROW1") throw new Error("its footer is missing");
-  const footer = Buffer.from(bytes.slice(bytes.length - 10 - tail.readUInt32LE(), bytes.length));
+  return Buffer.from(bytes.slice(bytes.length - 10 - tail.readUInt32LE(), bytes.length));
+}
+
+/** The number of rows in each of a file's record batches. */
+function batchSizes(bytes: Bytes): number[] {
+  const footer = footerOf(bytes), field = fieldAt(footer, 3);
+  if (!field) return [];
+  const list = field + footer.readUInt32LE(field);
+  return Array.from({ length: footer.readUInt32LE(list) }, (_, i) => {
+    const block = list + 4 + 24 * i, start = Number(footer.readBigUInt64LE(block));
+    const framed = bytes.slice(start, start + footer.readUInt32LE(block + 8));
+    const message = framed.subarray(framed.readInt32LE() === -1 ? 8 : 4);
+    const length = fieldAt(message, 0, fieldAt(message, 2));
+    return length ? Number(message.readBigUInt64LE(length)) : 0;
+  });
+}
+
+/** A file's footer as a file of its own, with the schema and no batches. */
+function emptied(bytes: Bytes): Buffer {
+  const footer = footerOf(bytes);
   // Fields 2 and 3 list the dictionaries and the record batches.
   for (const field of [fieldAt(footer, 2), fieldAt(footer, 3)]) {
     if (field) footer.writeUInt32LE(0, field + footer.readUInt32LE(field));
@@ -68,17 +87,19 @@ export async function openArrow(file: InputFile, head: Buffer, pieceRows: number
   const hasExtensions = fields.some((field) => field.metadata?.has(EXTENSION_KEY));
   // Polars scans only a plain file on disk, and takes its path for a glob.
   const canScan = isFile && file.path !== undefined && !hasExtensions && !/[*?[]/.test(file.path);
-  async function read(names: string[], start: number): Promise<DataFrame> {
+  async function* frames(names: string[]): AsyncGenerator<DataFrame> {
     const bytes = canScan ? undefined : await readWhole(file, MAX_WHOLE_BYTES);
     try {
       if (bytes) {
         if (!isFile) checkMessages(bytes);
-        return (isFile ? pl.readIPC : pl.readIPCStream)(
-          hasExtensions ? hideExtensions(bytes) : bytes,
-        );
+        const read = isFile ? pl.readIPC : pl.readIPCStream;
+        return yield read(hasExtensions ? hideExtensions(bytes) : bytes);
       }
-      const scan = pl.scanIPC(file.path!).select(...names.map(columnNamed));
-      return await (pieceRows < Infinity ? scan.slice(start, pieceRows) : scan).collect();
+      // Polars reads a whole batch for any slice of it, so slices follow the batches.
+      for (const { start, rows } of runsOf(batchSizes(await bytesOf(file)), Number, pieceRows)) {
+        yield await pl.scanIPC(file.path!).select(...names.map(columnNamed)).slice(start, rows)
+          .collect();
+      }
     } catch (error) {
       throw damaged("Arrow IPC", error);
     }
@@ -87,12 +108,13 @@ export async function openArrow(file: InputFile, head: Buffer, pieceRows: number
     columns: fields.map(({ name }) => name),
     ...geo,
     async *pieces(names) {
-      for (let start = 0;; start += pieceRows) {
-        const frame = await read(names, start);
+      let end = 0;
+      for await (const frame of frames(names)) {
+        const start = end;
+        end += frame.height;
         for await (const { series, lineOf } of frameTable(frame, pieceRows).pieces(names)) {
           yield { series, lineOf: (row) => start + lineOf(row) };
         }
-        if (!canScan || frame.height < pieceRows) return;
       }
     },
   };

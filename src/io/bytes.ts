@@ -111,7 +111,9 @@ export async function checkStart(reader: Reader): Promise<void> {
   try {
     const scratch = Buffer.allocUnsafeSlow(MIB);
     for (let [unpacked, count] = [0, 1]; count > 0; unpacked += count) {
-      if (reader.position() > MIB / 2 && !packsTooWell(reader.position(), unpacked)) break;
+      // The position runs ahead of what is unpacked, by a few chunks at most.
+      const packed = reader.position() - MIB / 2;
+      if (packed > 0 && !packsTooWell(packed, unpacked)) break;
       count = await reader.read(scratch);
     }
   } finally {

@@ -5,7 +5,10 @@ import { type Bytes, bytesOf, type InputFile } from "./bytes.ts";
 import { type FileMetaData, loadParquet, loadParquetFooterWriter, type RowGroup } from "./deps.ts";
 import { damaged } from "./errors.ts";
 import { declaredGeometry, EXTENSION_KEY, hideExtensions } from "./geo_metadata.ts";
-import { columnNamed, type Table } from "./table.ts";
+import { columnNamed, runsOf, type Table } from "./table.ts";
+
+/** A larger row group is read in slices. Each costs a pass over the group, so they are large. */
+const SLICE_ROWS = 2 ** 22;
 
 async function readFooter(bytes: Bytes): Promise<FileMetaData> {
   const { parquetMetadata } = await loadParquet();
@@ -82,20 +85,6 @@ async function readRewritten(
   });
 }
 
-/** Runs of whole row groups with at most `rows` rows, or one group where it alone has more. */
-function runsOf(groups: RowGroup[], rows: number): { groups: RowGroup[]; rows: number }[] {
-  const runs = [{ groups: [] as RowGroup[], rows: 0 }];
-  for (const group of groups) {
-    const count = Number(group.num_rows);
-    if (runs.at(-1)!.rows > 0 && runs.at(-1)!.rows + count > rows) {
-      runs.push({ groups: [], rows: 0 });
-    }
-    runs.at(-1)!.groups.push(group);
-    runs.at(-1)!.rows += count;
-  }
-  return runs;
-}
-
 export async function openParquet(file: InputFile, pieceRows: number): Promise<Table> {
   const first = await readFooter(await bytesOf(file));
   const fields = (await loadParquet()).parquetSchema(first).children.map(({ element }) => element);
@@ -129,31 +118,28 @@ function tableOf(
     async *pieces(names) {
       const bytes = await bytesOf(file);
       const footer = await readFooter(bytes);
-      let end = 0;
-      for (
-        const { groups, rows } of runsOf(
-          footer.row_groups,
-          isPlain ? pieceRows : Math.min(pieceRows, 2 ** 22),
-        )
-      ) {
-        const start = end;
-        end += rows;
-        let frame: DataFrame;
+      const read = async (groups: RowGroup[], start: number, rows: number) => {
         try {
-          frame = isPlain
-            ? await pl.scanParquet(file.path!, { glob: false, hivePartitioning: false }).select(
-              ...names.map(columnNamed),
-            ).slice(start, rows).collect()
+          return isPlain
+            ? await pl.scanParquet(file.path!, { glob: false, hivePartitioning: false })
+              .select(...names.map(columnNamed)).slice(start, rows).collect()
             : await readRewritten(bytes, footer, groups, names);
         } catch (error) {
           throw damaged("Parquet", error);
         }
-        const done = Math.round(file.size * end / (Number(footer.num_rows) || 1));
-        yield {
-          series: names.map((name) => frame.getColumn(name)),
-          lineOf: (row) => start + row + 1,
-          done,
-        };
+      };
+      const runRows = isPlain ? pieceRows : Math.min(pieceRows, SLICE_ROWS);
+      const step = isPlain ? Math.max(pieceRows, SLICE_ROWS) : Infinity;
+      for (const run of runsOf(footer.row_groups, (group) => Number(group.num_rows), runRows)) {
+        for (let offset = 0; offset === 0 || offset < run.rows; offset += step) {
+          const [start, rows] = [run.start + offset, Math.min(step, run.rows - offset)];
+          const frame = await read(run.parts, start, rows);
+          yield {
+            series: names.map((name) => frame.getColumn(name)),
+            lineOf: (row) => start + row + 1,
+            done: Math.round(file.size * (start + rows) / (Number(footer.num_rows) || 1)),
+          };
+        }
       }
     },
   };

@@ -72,6 +72,24 @@ export function without(series: Series[], rows: Iterable<number>): Series[] {
   return series.map((values) => values.filter(mask));
 }
 
+/** Runs of whole parts with at most `rows` rows, or one part where it alone has more. */
+export function runsOf<T>(
+  parts: T[],
+  rowsOf: (part: T) => number,
+  rows: number,
+): { parts: T[]; start: number; rows: number }[] {
+  const runs = [{ parts: [] as T[], start: 0, rows: 0 }];
+  for (const part of parts) {
+    let run = runs.at(-1)!;
+    if (run.rows > 0 && run.rows + rowsOf(part) > rows) {
+      runs.push(run = { parts: [], start: run.start + run.rows, rows: 0 });
+    }
+    run.parts.push(part);
+    run.rows += rowsOf(part);
+  }
+  return runs;
+}
+
 /** A frame as a table, in slices of `rows`. */
 export function frameTable(frame: DataFrame, rows = Infinity): Table {
   return {

@@ -6,7 +6,7 @@ import { pathToFileURL } from "node:url";
 import type { Browser, BrowserContextOptions, Frame, Page } from "npm:playwright-core@1.64.1";
 import type { Explorer, Row } from "../../mod.ts";
 
-export type { Frame, Page };
+export type { Browser, Frame, Page };
 
 export const onPath = (name: string) =>
   (Deno.env.get("PATH") ?? "").split(delimiter).map((folder) => join(folder, name)).find(
@@ -16,7 +16,11 @@ export const onPath = (name: string) =>
 export const CHROMIUM = Deno.env.get("CHROMIUM") ?? onPath("chromium") ??
   onPath("chromium-browser");
 
+/** In CI a missing program fails its tests instead of hiding them. */
+export const isAbsent = (program: unknown) => !program && Deno.env.get("CI") !== "true";
+
 export async function launch() {
+  assert(CHROMIUM, "Chromium is not installed. .ci/setup_browser.sh installs it.");
   const { chromium } = await import("npm:playwright-core@1.64.1");
   return chromium.launch({
     executablePath: CHROMIUM,

@@ -17,6 +17,13 @@ Deno.test("batches hold the rows of one read, in order and within their size", a
     file(frame.writeCSV()),
     file(frame.writeParquet()),
     file(frame.writeIPC()),
+    file(
+      pl.concat([frame.head(900), frame.slice(900, 1000), frame.tail(600)], {
+        how: "vertical",
+        rechunk: false,
+      })
+        .writeIPC(),
+    ),
     file(frame.writeIPCStream()),
     file(frame.writeJSON({ format: "lines" }), "a.ndjson"),
   ];
@@ -28,6 +35,21 @@ Deno.test("batches hold the rows of one read, in order and within their size", a
       assert.deepEqual(frames.flatMap((part) => part.toRecords()), frame.toRecords());
     }
   }
+});
+
+Deno.test("one huge row group is read in slices", async () => {
+  const [rows, path, shares] = [5e6, file(""), [] as number[]];
+  const values = new Int32Array(rows).map((_, i) => i);
+  await pl.DataFrame({ x: values, y: values }).lazy()
+    .sinkParquet(path, { rowGroupSize: rows, compression: "uncompressed" }).collect();
+  let next = 0;
+  const onProgress = (done: number, all: number) => shares.push(done / all);
+  for await (const { frame } of readBatches(path, {}, { onProgress })) {
+    assert.equal(frame.getColumn("x").get(0), next);
+    next += frame.height;
+  }
+  assert.equal(next, rows);
+  assert(shares[0] < 1);
 });
 
 Deno.test("each note and malformed row comes in one batch", async () => {

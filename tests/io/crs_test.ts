@@ -39,7 +39,8 @@ const PROJ = [
 async function assertAgrees(crs: Crs, code: number) {
   const [, x, y, ...truth] = PROJ.find((row) => row[0] === code)!;
   const off = metres((await projectionOf(crs))!.toDegrees(x, y), truth);
-  assert(off < 3, `${code} is ${off} m off as ${JSON.stringify(crs)}`);
+  // PROJ shifts New Zealand's old datum by a grid, from which the formula differs by more.
+  assert(off < (code === 27200 ? 4 : 3), `${code} is ${off} m off as ${JSON.stringify(crs)}`);
 }
 
 Deno.test("national grids agree with PROJ by code, as WKT and as a .prj file", async () => {

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { randomBytes } from "node:crypto";
 import { gzipSync } from "node:zlib";
 import { readRegions } from "../../mod.ts";
+import { random } from "../support/random.ts";
 import { csv, file, polygon, regions, shp, square, table, zip } from "./files.ts";
 
 const MIB = 2 ** 20;
@@ -54,8 +54,9 @@ Deno.test("a gzip file that unpacks to gigabytes is refused", async () => {
     const bomb = Buffer.concat([gzipSync(start), ...Array(500).fill(member)]);
     await refuses(() => table(file(bomb, "a.gz")), /unpacks to more than 250 times/);
   }
-  // With 100 kB of noise in each 16 MiB, it packs about 130 to 1.
-  const member = gzipSync(Buffer.concat([randomBytes(100_000), Buffer.alloc(16 * MIB)]));
+  // With 100 kB of noise in each 16 MiB, it packs about 140 to 1.
+  const next = random(6), noise = new Uint8Array(100_000).map(() => 256 * next());
+  const member = gzipSync(Buffer.concat([noise, Buffer.alloc(16 * MIB)]), { level: 9 });
   const bomb = Buffer.concat(Array(200).fill(member));
   await refuses(() => table(file(bomb, "a.gz")), /unpacks to more than 100 times/);
 });

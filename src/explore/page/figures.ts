@@ -54,6 +54,7 @@ export class Counts {
     const unit = row.count === 1 ? " point" : " points";
     setText(this.#unit, shaped ? `${unit} · ${PERCENT.format(shown)}` : unit);
     const share = (count: number): string => `${100 * count / (row.count_upper || 1)}%`;
+    this.#sure.parentElement!.classList.toggle("empty", row.count_upper === 0);
     this.#sure.style.width = share(row.count_lower);
     this.#mark.style.left = share(row.count);
   }

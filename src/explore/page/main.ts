@@ -29,6 +29,7 @@ function withMeasure({ aggregates }: Settings, measure: Measure | undefined): Ag
 
 function start(payload: Payload): void {
   const { settings, block, regions, level, columns, coarsened } = payload;
+  const middle = (settings.view[0] + settings.view[2]) / 2;
   let { mode, measure } = settings, region: number | undefined, shape: unknown;
   let request = toRequest(withMeasure(settings, measure), columns);
 
@@ -42,7 +43,7 @@ function start(payload: Payload): void {
     chooseRegion(index) {
       if (sketch.tool) sketch.use(undefined);
       choose(index);
-      if (index !== undefined) layers.zoomTo(index);
+      if (index !== undefined) layers.zoomTo(index, middle);
     },
     text(what) {
       const json = JSON.stringify(shape),
@@ -66,11 +67,7 @@ function start(payload: Payload): void {
   heat.setMeasure(measure);
   map.addLayer(heat.layer);
   const layers = new RegionLayers(map, regions);
-  const sketch = new Sketch(
-    map,
-    (settings.view[0] + settings.view[2]) / 2,
-    () => choose(undefined),
-  );
+  const sketch = new Sketch(map, middle, () => choose(undefined));
   const toolbar = new Toolbar(
     sketch,
     regions.length > 0,

@@ -52,7 +52,7 @@ export function createMap(target: HTMLElement, { view, tiles }: Settings, level:
   }
   // A notebook may lay its output out later, and until then there is no size to fit to.
   const start = (): void => {
-    if (map.getSize()?.every((pixels) => pixels > 0)) goHome(map, view, 0);
+    if (map.getSize()?.every((pixels) => pixels > 0)) flyTo(map, view, 0);
     else map.once("change:size", start);
   };
   start();
@@ -60,7 +60,8 @@ export function createMap(target: HTMLElement, { view, tiles }: Settings, level:
   return map;
 }
 
-function goHome(map: OlMap, [west, south, east, north]: Bounds, duration: number): void {
+/** Fits the view to a box, in so many milliseconds. */
+export function flyTo(map: OlMap, [west, south, east, north]: Bounds, duration: number): void {
   // The far north and south take up most of a Mercator map, and are left out of a whole world.
   const box: Bounds = north - south > 150 ? [west, -60, east, 78] : [west, south, east, north];
   map.getView().fit(toExtent(box), { duration, padding: [8, 8, 8, 8] });
@@ -80,7 +81,7 @@ export function viewButtons(map: OlMap, home: Bounds): HTMLElement {
     { id: "view", class: "card" },
     button("Zoom in", zoom(1), icon("plus")),
     button("Zoom out", zoom(-1), icon("minus")),
-    button("Reset the view", () => goHome(map, home, 300), icon("home")),
+    button("Reset the view", () => flyTo(map, home, 300), icon("home")),
     document.fullscreenEnabled ? button("Full screen", toggleScreen, icon("screen")) : "",
   );
 }

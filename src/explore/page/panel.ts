@@ -86,7 +86,8 @@ export class Panel {
   readonly #list: HTMLSelectElement;
   readonly #modes: HTMLButtonElement[];
   readonly #copies: HTMLButtonElement[];
-  /** The region whose properties are listed. */
+  /** The mode that is shown, and the region whose properties are listed. */
+  #mode: Mode | undefined;
   #listed: number | undefined;
 
   constructor(payload: Payload, actions: PanelActions) {
@@ -142,8 +143,11 @@ export class Panel {
   show({ name, mode, fields, row, shaped, region }: Answer): void {
     const { level, regions } = this.#payload, failed = row instanceof Error;
     setText(this.#name, name);
-    setText(this.#meaning, MEANINGS[mode]!(formatMetres(maxDiagonal(level))));
-    this.#modes.forEach((made, k) => made.ariaPressed = `${PAGE_MODES[k] === mode}`);
+    if (mode !== this.#mode) {
+      this.#mode = mode;
+      this.#meaning.textContent = MEANINGS[mode]!(formatMetres(maxDiagonal(level)));
+      this.#modes.forEach((made, k) => made.ariaPressed = `${PAGE_MODES[k] === mode}`);
+    }
     for (const made of this.#copies) made.disabled = !shaped;
     this.#copied.hidden = true;
     if (region !== this.#listed) {

@@ -1,13 +1,12 @@
 // The outlines of the user's regions, and which of them is under the pointer.
 import { wrapLongitude } from "../../cells/geometry.ts";
-import { polygonsOf } from "../../plot/shapes.ts";
+import { type Line, outlineOf, viewOf } from "../../plot/shapes.ts";
 import { resolve, type Resolved } from "../../region/prepare.ts";
 import type { PageRegion } from "../pack_regions.ts";
 import { regionValue } from "../shapes.ts";
 import {
   Feature,
-  Fill,
-  MultiPolygon,
+  MultiLineString,
   type OlMap,
   Stroke,
   Style,
@@ -15,29 +14,40 @@ import {
   VectorLayer,
   VectorSource,
 } from "./deps.ts";
-import { projectRing } from "./mercator.ts";
+import { flyTo } from "./map.ts";
+import { project } from "./mercator.ts";
 import type { Theme } from "./theme.ts";
 
-function toGeometry(region: Resolved): MultiPolygon {
-  return new MultiPolygon(polygonsOf(region).map((rings) => rings.map(projectRing)));
+/** Degrees of an edge that are drawn straight, which is true to a few metres. */
+const STEP = 0.1;
+
+const linesOf = (region: Resolved): Line[] =>
+  (outlineOf(region, STEP) as { coordinates: Line[] }).coordinates;
+
+/** The outlines of regions smaller than this many pixels fade, or they would hide the heatmap. */
+const CLEAR = 30;
+
+function medianSide(geometries: readonly MultiLineString[]): number {
+  const sides = geometries.map((geometry) => {
+    const [left, bottom, right, top] = geometry.getExtent();
+    return Math.max(right - left, top - bottom);
+  }).filter((side) => side > 0).sort((a, b) => a - b);
+  return sides[sides.length >> 1] ?? 0;
 }
+
+const stroke = (color: string, width: number): Style =>
+  new Style({ stroke: new Stroke({ color, width }) });
 
 /** The look of the shape whose figures are shown. A casing keeps it clear on any colour. */
 export function selectedStyle({ colours }: Theme): Style[] {
-  return [
-    new Style({
-      fill: new Fill({ color: colours.tint }),
-      stroke: new Stroke({ color: colours.card, width: 4.5 }),
-    }),
-    new Style({ stroke: new Stroke({ color: colours.accent, width: 2.25 }) }),
-  ];
+  return [stroke(colours.card, 4.5), stroke(colours.accent, 2.25)];
 }
 
 export class RegionLayers {
   /** Each region, ready to be queried. */
   readonly resolved: Resolved[];
   readonly #map: OlMap;
-  readonly #geometries: MultiPolygon[];
+  readonly #geometries: MultiLineString[];
   readonly #outlines: VectorImageLayer;
   readonly #hovered = new Feature();
   readonly #selected = new Feature();
@@ -45,7 +55,9 @@ export class RegionLayers {
   constructor(map: OlMap, regions: readonly PageRegion[]) {
     this.#map = map;
     this.resolved = regions.map((region) => resolve(regionValue(region), {}));
-    this.#geometries = this.resolved.map(toGeometry);
+    this.#geometries = this.resolved.map((region) =>
+      new MultiLineString(linesOf(region).map((line) => line.map(project)))
+    );
     const features = this.#geometries.map((geometry) => new Feature(geometry));
     // As an image, the outlines are not drawn again for each step of a drag.
     this.#outlines = new VectorImageLayer({
@@ -53,14 +65,21 @@ export class RegionLayers {
       imageRatio: 1.25,
     });
     map.addLayer(this.#outlines);
+    const view = map.getView(), side = medianSide(this.#geometries);
+    const fade = (): void => {
+      const pixels = side / (view.getResolution() ?? 1);
+      this.#outlines.setOpacity(Math.min(Math.max(pixels / CLEAR, 0.2), 1));
+    };
+    view.on("change:resolution", fade);
+    fade();
     const marked = new VectorSource({ features: [this.#hovered, this.#selected] });
     map.addLayer(new VectorLayer({ source: marked }));
   }
 
   setTheme(theme: Theme): void {
-    const { border, text } = theme.colours;
-    this.#outlines.setStyle(new Style({ stroke: new Stroke({ color: border, width: 0.75 }) }));
-    this.#hovered.setStyle(new Style({ stroke: new Stroke({ color: text, width: 1.5 }) }));
+    const { border, casing, text } = theme.colours;
+    this.#outlines.setStyle([stroke(casing, 2), stroke(border, 0.75)]);
+    this.#hovered.setStyle([stroke(casing, 3.5), stroke(text, 1.5)]);
     this.#selected.setStyle(selectedStyle(theme));
   }
 
@@ -86,9 +105,12 @@ export class RegionLayers {
     if (geometry !== this.#selected.getGeometry()) this.#selected.setGeometry(geometry);
   }
 
-  zoomTo(index: number): void {
-    const extent = this.#geometries[index].getExtent();
-    const padding = Array(4).fill(Math.min(...this.#map.getSize()!) / 4);
-    if (extent[0] <= extent[2]) this.#map.getView().fit(extent, { duration: 300, padding });
+  /** Brings a region into view, on the copy of the world nearest to the longitude `middle`. */
+  zoomTo(index: number, middle: number): void {
+    const lines = linesOf(this.resolved[index]);
+    if (lines.length === 0) return;
+    const [west, south, east, north] = viewOf(lines.map((line) => [line]), 0.3);
+    const shift = 360 * Math.round((middle - (west + east) / 2) / 360);
+    flyTo(this.#map, [west + shift, south, east + shift, north], 300);
   }
 }

@@ -226,7 +226,7 @@ export class Sketch {
   }
 
   #style(): Style[] {
-    const { accent, card } = this.#theme.colours;
+    const { accent, card, tint } = this.#theme.colours;
     const dots = (positions: number[][], radius: number, inner: string, outer: string): Style =>
       new Style({
         geometry: new MultiPoint(positions.map(project)),
@@ -241,6 +241,7 @@ export class Sketch {
       return [new Style({ stroke, fill: new Fill({ color: "#0000" }) })];
     }
     return [
+      new Style({ fill: new Fill({ color: tint }) }),
       ...selectedStyle(this.#theme),
       dots(this.#middles(), 3.5, accent, card),
       dots(this.vertices, 5.5, card, accent),

@@ -83,6 +83,7 @@ header p, #meaning, #bounds { font-size: 12px }
   position: relative; height: 6px; margin: 6px 0; border-radius: 3px;
   background: color-mix(in srgb, var(--accent) 28%, transparent);
 }
+#bar.empty { background: var(--well) }
 #bar i { display: block; height: 100%; border-radius: 3px; background: var(--accent) }
 #bar b {
   position: absolute; top: -3px; width: 2px; height: 12px; margin-left: -1px; border-radius: 1px;

@@ -5,7 +5,17 @@ import { interpolateInferno, interpolateMagma } from "./deps.ts";
 export interface Theme {
   dark: boolean;
   colours: Record<
-    "map" | "card" | "text" | "muted" | "line" | "well" | "accent" | "tint" | "border" | "warning",
+    | "map"
+    | "card"
+    | "text"
+    | "muted"
+    | "line"
+    | "well"
+    | "accent"
+    | "tint"
+    | "border"
+    | "casing"
+    | "warning",
     string
   >;
   /** The colour, as `#rrggbb`, at a share of the way from the least value to the greatest. */
@@ -23,8 +33,9 @@ export const LIGHT: Theme = {
     line: "#dfe2e8",
     well: "#f0f2f5",
     accent: "#0b63e5",
-    tint: "#0b63e51f",
-    border: "#2a314052",
+    tint: "#0b63e512",
+    border: "#2a314060",
+    casing: "#ffffff48",
     warning: "#fff3d1",
   },
   ramp: (share) => interpolateMagma(0.96 - 0.84 * share),
@@ -40,8 +51,9 @@ export const DARK: Theme = {
     line: "#2d323d",
     well: "#232731",
     accent: "#55c8ff",
-    tint: "#55c8ff24",
-    border: "#dfe6f542",
+    tint: "#55c8ff14",
+    border: "#dfe6f550",
+    casing: "#0d0f1440",
     warning: "#40340f",
   },
   ramp: (share) => interpolateInferno(0.14 + 0.84 * share),

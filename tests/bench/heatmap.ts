@@ -1,11 +1,11 @@
 // A 1000 × 700 heatmap at any number of cells, beside Polars grouping the same points by pixel.
-//   deno run --allow-all tests/plot/speed.ts [--rows 12e6] [--trips GLOB]
+//   deno run --allow-all tests/bench/heatmap.ts [--rows 12e6] [--trips GLOB]
 import assert from "node:assert/strict";
 import { build, extract, heatmap, pl } from "../../mod.ts";
 import { viewOfBlock } from "../../src/plot/framing.ts";
-import { commandLine, duration, quick, round } from "../bench/measure.ts";
-import { POSITION, workload } from "../bench/workload.ts";
-import { outside, scatter } from "./support.ts";
+import { commandLine, duration, quick, round } from "./measure.ts";
+import { POSITION, workload } from "./workload.ts";
+import { outside, scatter } from "../plot/support.ts";
 
 const SIZE = { width: 1000, height: 700 };
 
