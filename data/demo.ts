@@ -10,7 +10,7 @@ import {
   type FeatureCollection,
   type GeoBlock,
   heatmap,
-  type pl,
+  pl,
   prepare,
   readRegions,
   type Source,

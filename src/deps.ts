@@ -1,3 +1,24 @@
 // A module imported by path or URL gets no import map, so specifiers are full and pinned.
-export { default as pl } from "npm:nodejs-polars@0.25.2";
-export type { DataFrame, DataType, Expr, LazyDataFrame, Series } from "npm:nodejs-polars@0.25.2";
+// Polars goes out through aliases: `deno doc` would take a re-export's whole API for ours.
+import * as polars from "npm:nodejs-polars@0.25.2";
+
+/** @ignore */
+export type Polars = typeof polars.pl;
+/** @ignore */
+export type DataFrame = polars.DataFrame;
+/** @ignore */
+export type DataType = polars.DataType;
+/** @ignore */
+export type Expr = polars.Expr;
+/** @ignore */
+export type LazyDataFrame = polars.LazyDataFrame;
+/** @ignore */
+export type Series = polars.Series;
+
+/** Polars, in the version that the library uses. */
+export const pl: Polars = polars.pl;
+
+/** The types of Polars' objects, as in `frame: pl.DataFrame`. */
+export declare namespace pl {
+  export type { DataFrame, DataType, Expr, LazyDataFrame, Series };
+}

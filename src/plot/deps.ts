@@ -30,18 +30,20 @@ interface Dom {
 
 type Simplify = <T extends { x: number; y: number }>(points: T[], tolerance: number) => T[];
 
-function lazily<T>(resolve: () => string): () => T {
-  let loaded: T | undefined;
-  return () => loaded ??= createRequire(resolve())(fileURLToPath(resolve()));
+/** A package's file. `deno pack` rewrites imports to bare names, but not what is resolved by hand. */
+function locate(name: string, version: string, path = ""): string {
+  const isPacked = import.meta.url.endsWith(".js");
+  return import.meta.resolve(isPacked ? name + path : `npm:${name}@${version}${path}`);
 }
 
-export const loadPlot: () => Plot = lazily(() =>
-  import.meta.resolve("npm:@observablehq/plot@0.6.19")
-);
-export const loadDom: () => Dom = lazily(() => import.meta.resolve("npm:linkedom@0.18.15/worker"));
-export const loadSimplify: () => Simplify = lazily(() =>
-  import.meta.resolve("npm:simplify-js@1.2.4")
-);
+function lazily<T>(...file: Parameters<typeof locate>): () => T {
+  let loaded: T | undefined;
+  return () => loaded ??= createRequire(locate(...file))(fileURLToPath(locate(...file)));
+}
+
+export const loadPlot: () => Plot = lazily("@observablehq/plot", "0.6.19");
+export const loadDom: () => Dom = lazily("linkedom", "0.18.15", "/worker");
+export const loadSimplify: () => Simplify = lazily("simplify-js", "1.2.4");
 
 type Renderer = typeof import("npm:@resvg/resvg-wasm@2.6.2");
 let renderer: Promise<{ Resvg: Renderer["Resvg"]; fonts: Uint8Array[] }> | undefined;
@@ -50,12 +52,12 @@ let renderer: Promise<{ Resvg: Renderer["Resvg"]; fonts: Uint8Array[] }> | undef
 export function loadRenderer(): NonNullable<typeof renderer> {
   return renderer ??= (async () => {
     const { initWasm, Resvg } = await import("npm:@resvg/resvg-wasm@2.6.2");
-    const wasm = new URL(import.meta.resolve("npm:@resvg/resvg-wasm@2.6.2/index_bg.wasm"));
+    const wasm = new URL(locate("@resvg/resvg-wasm", "2.6.2", "/index_bg.wasm"));
     await initWasm(await readFile(wasm)).catch((error) => {
       // The user's program may have started the same copy.
       if (!/already initialized/i.test(error.message)) throw error;
     });
-    const font = import.meta.resolve("npm:@expo-google-fonts/inter@0.4.3/package.json");
+    const font = locate("@expo-google-fonts/inter", "0.4.3", "/package.json");
     const files = ["400Regular", "600SemiBold"].map((weight) => `${weight}/Inter_${weight}.ttf`);
     return { Resvg, fonts: await Promise.all(files.map((file) => readFile(new URL(file, font)))) };
   })();

@@ -13,7 +13,7 @@ export const NO_CLICKHOUSE = !CLICKHOUSE, NO_POSTGRES = !INITDB;
 
 function installed(path: string | undefined, name: string) {
   if (path) return path;
-  throw new Error(`${name} is not installed. .ci/setup_engines.sh installs it.`);
+  throw new Error(`${name} is not installed. .ci/setup.sh installs it.`);
 }
 
 /** Ports that were free a moment ago, all different. */

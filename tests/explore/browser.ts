@@ -20,7 +20,7 @@ export const CHROMIUM = Deno.env.get("CHROMIUM") ?? onPath("chromium") ??
 export const isAbsent = (program: unknown) => !program && Deno.env.get("CI") !== "true";
 
 export async function launch() {
-  assert(CHROMIUM, "Chromium is not installed. .ci/setup_browser.sh installs it.");
+  assert(CHROMIUM, "Chromium is not installed. .ci/setup.sh installs it.");
   const { chromium } = await import("npm:playwright-core@1.64.1");
   return chromium.launch({
     executablePath: CHROMIUM,

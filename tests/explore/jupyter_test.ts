@@ -36,7 +36,7 @@ function writeNotebook(folder: string) {
 
 /** Serves the folder on loopback, with no settings of the user's, until it is disposed of. */
 async function serve(folder: string) {
-  assert(isClassic, "Jupyter Notebook 6 is not installed. .ci/setup_browser.sh installs it.");
+  assert(isClassic, "Jupyter Notebook 6 is not installed. .ci/setup.sh installs it.");
   const listener = Deno.listen({ hostname: "127.0.0.1", port: 0 }), { port } = listener.addr;
   listener.close();
   const token = crypto.randomUUID(), root = `http://127.0.0.1:${port}`;
