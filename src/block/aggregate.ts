@@ -60,6 +60,26 @@ export function addValues(
   out[at + MAX] = max;
 }
 
+/** Writes to zeroed `out` the aggregate of each range of `values` between two `starts`. */
+export function aggregateRanges(
+  out: Float64Array,
+  values: Float64Array,
+  starts: Uint32Array,
+): void {
+  for (let range = 1, at = 0; range < starts.length; range++, at += SLOTS) {
+    const from = starts[range - 1], to = starts[range], value = values[from];
+    // At fine levels most cells hold one point.
+    if (to - from === 1 && value === value) {
+      out[at + COUNT] = 1;
+      out[at + SUM] = value + 0;
+      out[at + MIN] = out[at + MAX] = value;
+    } else {
+      clear(out, at);
+      addValues(out, at, values, undefined, from, to);
+    }
+  }
+}
+
 /** Adds to `out[at]` the aggregates in `runs`, which are starts and ends, each moved by `shift`. */
 export function addRuns(
   out: Float64Array,

@@ -2,7 +2,7 @@
 import { type Bounds, DEGREES, RADIANS } from "../cells/geometry.ts";
 import type { Keys } from "../cells/id.ts";
 import { EARTH_RADIUS, maxDiagonal } from "../cells/levels.ts";
-import { addValues, SLOTS } from "./aggregate.ts";
+import { addValues, aggregateRanges, SLOTS } from "./aggregate.ts";
 import { allocateTable, cellStarts, type CellTable, copyKey } from "./table.ts";
 
 /** Points in key order. */
@@ -55,33 +55,29 @@ export function rowsOf({ selection }: Segment): Uint32Array | undefined {
 const PIECE = 4096;
 const piece = new Uint32Array(PIECE + 1);
 
-/** Adds the points [from, to), all of one cell, to the table's entry `cell`; counts them. */
+/** Adds the selected points of [from, to), all of one cell, to the table's `cell`; counts them. */
 function addPoints(
-  segment: Segment,
+  { keys, values }: Segment,
+  selection: Selection,
   from: number,
   to: number,
   table: CellTable,
   cell: number,
   before: number,
 ): number {
-  const { keys, values, selection } = segment, rows = selection && piece;
-  const start = selection ? 0 : from, end = selection ? select(selection, from, to, piece) : to;
-  if (start === end) return 0;
-  if (before === 0) copyKey(keys, rows ? rows[0] : from, table.first, cell);
-  copyKey(keys, rows ? rows[end - 1] : to - 1, table.last, cell);
+  const count = select(selection, from, to, piece);
+  if (count === 0) return 0;
+  if (before === 0) copyKey(keys, piece[0], table.first, cell);
+  copyKey(keys, piece[count - 1], table.last, cell);
   for (let column = 0; column < values.length; column++) {
-    addValues(table.aggregates[column], SLOTS * cell, values[column], rows, start, end);
+    addValues(table.aggregates[column], SLOTS * cell, values[column], piece, 0, count);
   }
-  return end - start;
+  return count;
 }
 
 /** Drops the cells in which no point is selected, and gives each other's start and end. */
-function occupied(
-  starts: Uint32Array,
-  selection: Selection | undefined,
-): [Uint32Array, Uint32Array] {
+function occupied(starts: Uint32Array, selection: Selection): [Uint32Array, Uint32Array] {
   const ends = starts.subarray(1);
-  if (!selection) return [starts, ends];
   const from = new Uint32Array(ends.length), to = new Uint32Array(ends.length);
   let count = 0;
   for (let cell = 0; cell < ends.length; cell++) {
@@ -125,19 +121,64 @@ function boundsOf(
   return [west, south, east, north];
 }
 
-/** Aggregates sorted points in one pass. */
-export function aggregateSegment(
-  segment: Segment,
+/** Gives zeroed memory. */
+export type Allocate = (bytes: number) => ArrayBuffer;
+
+/** The table of all the segment's points, a column at a time. */
+function tableOfAll(
+  { keys, values }: Segment,
   level: number,
-): { table: CellTable; bounds: Bounds | undefined } {
-  const [from, to] = occupied(cellStarts(segment.keys, level), segment.selection);
+  starts: Uint32Array,
+  allocate: Allocate,
+): CellTable {
+  const length = starts.length - 1;
+  const words = (source: Uint32Array, isLast: number): Uint32Array => {
+    const out = new Uint32Array(allocate(4 * length));
+    for (let cell = 0; cell < length; cell++) out[cell] = source[starts[cell + isLast] - isLast];
+    return out;
+  };
+  const [first, last] = [0, 1].map((end) => ({ hi: words(keys.hi, end), lo: words(keys.lo, end) }));
+  const offsets = new Float64Array(allocate(8 * starts.length));
+  offsets.set(starts);
+  const aggregates = values.map((column) => {
+    const out = new Float64Array(allocate(8 * SLOTS * length));
+    aggregateRanges(out, column, starts);
+    return out;
+  });
+  return { level, length, first, last, offsets, aggregates };
+}
+
+/** The table of the selected points, a cell at a time, so that each is selected once. */
+function tableOfSelected(
+  segment: Segment,
+  selection: Selection,
+  level: number,
+  from: Uint32Array,
+  to: Uint32Array,
+): CellTable {
   const table = allocateTable(level, to.length, segment.values.length);
   for (let cell = 0; cell < to.length; cell++) {
     let count = 0;
     for (let k = from[cell], end = to[cell]; k < end; k += PIECE) {
-      count += addPoints(segment, k, Math.min(k + PIECE, end), table, cell, count);
+      count += addPoints(segment, selection, k, Math.min(k + PIECE, end), table, cell, count);
     }
     table.offsets[cell + 1] = table.offsets[cell] + count;
   }
-  return { table, bounds: to.length === 0 ? undefined : boundsOf(segment, level, from, to) };
+  return table;
+}
+
+/** Aggregates sorted points in one pass. */
+export function aggregateSegment(
+  segment: Segment,
+  level: number,
+  allocate: Allocate,
+): { table: CellTable; bounds: Bounds | undefined } {
+  const { keys, selection } = segment, starts = cellStarts(keys, level);
+  const [from, to] = selection ? occupied(starts, selection) : [starts, starts.subarray(1)];
+  return {
+    table: selection
+      ? tableOfSelected(segment, selection, level, from, to)
+      : tableOfAll(segment, level, starts, allocate),
+    bounds: to.length === 0 ? undefined : boundsOf(segment, level, from, to),
+  };
 }

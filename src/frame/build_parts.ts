@@ -6,6 +6,7 @@ import { aggregateSegment, type Segment, type Selection } from "../block/segment
 import { listOf, show, unknownName } from "../check.ts";
 import type { Expr } from "../deps.ts";
 import { evaluate } from "./condition.ts";
+import { withHugePages } from "./huge_pages.ts";
 import type { PointData } from "./points.ts";
 
 /** The columns to aggregate: those named, or else all that extract was asked to keep. */
@@ -68,7 +69,8 @@ export function buildParts(
 ): BlockParts {
   const { keys, lng, lat } = data, values = columns.map(({ name }) => data.values.get(name)!);
   const segment: Segment = { keys, lng, lat, values, selection: filter && passing(data, filter) };
-  return { ...aggregateSegment(segment, level), columns, segments: [segment], settings };
+  const allocate = (bytes: number): ArrayBuffer => withHugePages(new ArrayBuffer(bytes));
+  return { ...aggregateSegment(segment, level, allocate), columns, segments: [segment], settings };
 }
 
 /**

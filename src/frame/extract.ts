@@ -78,7 +78,7 @@ export async function extractTable(
 
   const sorted = await sortRows(
     {
-      frame,
+      series: new Map(names.map((name, k) => [name, series[k]])),
       lng,
       lat,
       columns,

@@ -3,7 +3,7 @@ import type { Column } from "../block/column.ts";
 import type { SortedPoints } from "../block/segment.ts";
 import type { Bounds } from "../cells/geometry.ts";
 import { DROP_REASONS, type Sorted, type Unsorted } from "../cells/sort.ts";
-import type { DataFrame } from "../deps.ts";
+import type { Series } from "../deps.ts";
 import type { Progress } from "./progress.ts";
 import { sorter, Threads } from "./threads.ts";
 import { readValues, toDoubles } from "./values.ts";
@@ -14,7 +14,8 @@ const CHUNK_ROWS = 1 << 17;
 
 /** What to sort, and how. */
 export interface SortRequest {
-  frame: DataFrame;
+  /** The frame's columns by name. Asking Polars for one again would show in small inputs. */
+  series: ReadonlyMap<string, Series>;
   lng: Column;
   lat: Column;
   /** The other columns to carry along. */
@@ -41,7 +42,8 @@ export async function sortRows(
   progress: Progress,
   start: number,
 ): Promise<SortResult> {
-  const { frame, columns } = request, length = frame.height;
+  const seriesOf = ({ name }: Column): Series => request.series.get(name)!;
+  const { columns } = request, { length } = seriesOf(request.lng);
   const threads = new Threads(
     request.threads ?? (length < PARALLEL_ROWS ? 1 : Math.min(navigator.hardwareConcurrency, 8)),
   );
@@ -70,9 +72,9 @@ export async function sortRows(
     rows.wanted?.set(request.wanted!);
     const buffers = [rows.hi, rows.lo, rows.place].map((array) => array.buffer);
     await threads.run("touch", { buffers }, 16 * buffers.length, phase(0, 0.1), async () => {
-      toDoubles(frame.getColumn(request.lng.name), request.lng, rows.lng);
+      toDoubles(seriesOf(request.lng), request.lng, rows.lng);
       await phase(0, 0.1)(0.5);
-      toDoubles(frame.getColumn(request.lat.name), request.lat, rows.lat);
+      toDoubles(seriesOf(request.lat), request.lat, rows.lat);
     });
     rows.trie = sorter.sample(rows);
     await threads.run("key", rows, chunks, phase(0.1, 0.3));
@@ -96,9 +98,8 @@ export async function sortRows(
     // Only this thread can read from Polars, so it moves the columns while the workers sort.
     await threads.run("sort", sorted, buckets, phase(0.5, 0.9), async () => {
       for (const [k, column] of columns.entries()) {
-        const series = frame.getColumn(column.name);
         readValues(
-          series,
+          seriesOf(column),
           column,
           (chunk, from) => sorter.moveDoubles(chunk, rows.place, from, values[k]),
         );

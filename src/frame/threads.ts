@@ -2,6 +2,7 @@
 // shared counter, so a worker that starts late, or never, only leaves more to the others.
 import { createKeyer, keyer } from "../cells/key.ts";
 import { createSorter, type Sorter, type SortSteps } from "../cells/sort.ts";
+import { withHugePages } from "./huge_pages.ts";
 
 interface Job {
   step: keyof SortSteps;
@@ -59,7 +60,8 @@ export class Threads {
 
   /** Zeroed memory that every thread can use. */
   memory(bytes: number): ArrayBufferLike {
-    return this.#workers.length > 0 ? new SharedArrayBuffer(bytes) : new ArrayBuffer(bytes);
+    const isShared = this.#workers.length > 0;
+    return withHugePages(isShared ? new SharedArrayBuffer(bytes) : new ArrayBuffer(bytes));
   }
 
   /**
