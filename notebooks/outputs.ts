@@ -34,7 +34,8 @@ const isPicture = ({ data = {} }: Output): boolean =>
 const pictures = ({ outputs = [] }: Cell): number => outputs.filter(isPicture).length;
 
 /** A statement that is a figure, or that shows one. */
-const DRAWS = /(^|display\(\s*)(heatmap|choropleth|coveringMap|errorByLevel|explore|Plot\.plot)\(/m;
+const DRAWS =
+  /(^|display\(\s*)(heatmap|choropleth|coveringMap|errorByLevel|explore|chart|Plot\.plot)\(/m;
 
 /** What is wrong with `executed`. No cell may have fewer pictures than it has in `stored`. */
 export function faultsOf(executed: Notebook, stored?: Notebook): string[] {

@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { build, extract, heatmap, pl } from "../../mod.ts";
 import { viewOfBlock } from "../../src/plot/framing.ts";
 import { commandLine, duration, quick, round } from "./measure.ts";
+import { groupByPixel } from "./peers.ts";
 import { POSITION, workload } from "./workload.ts";
 import { outside, scatter } from "../plot/support.ts";
 
@@ -12,13 +13,8 @@ const SIZE = { width: 1000, height: 700 };
 async function compare(name: string, frame: pl.DataFrame, levels: number[]) {
   const points = await extract(frame, { columns: [], progress: false });
   for (const level of levels) {
-    const block = build(points, { level }), [west, south, east, north] = viewOfBlock(block).bounds;
-    const pixel = (column: string, from: number, to: number, size: number) =>
-      pl.col(column).sub(from).mul(size / (to - from)).floor().cast(pl.Int32);
-    const key = pixel("lat", south, north, SIZE.height).mul(SIZE.width).add(
-      pixel("lng", west, east, SIZE.width),
-    );
-    const grouped = () => frame.select(key.cast(pl.Int32).alias("pixel")).groupBy("pixel").len();
+    const block = build(points, { level }), { bounds } = viewOfBlock(block);
+    const grouped = () => groupByPixel(frame, { lng: "lng", lat: "lat" }, bounds, SIZE);
     const figure = heatmap(block, SIZE);
     assert.equal(figure.data.getColumn("count").sum() + outside(figure), block.size);
     const [ours, theirs] = quick([() => heatmap(block, SIZE).toSVG(), grouped], 3);

@@ -75,3 +75,23 @@ export function s2Coverings(features: readonly Feature[], level: number) {
     })
   );
 }
+
+/**
+ * Polars counting points by pixel. It makes the pixel numbers in slices, which is several times
+ * faster than in one piece, since its temporaries then reuse memory.
+ */
+export function groupByPixel(
+  frame: pl.DataFrame,
+  { lng, lat }: typeof POSITION,
+  [west, south, east, north]: readonly number[],
+  { width, height }: { width: number; height: number },
+) {
+  const along = (name: string, from: number, to: number, size: number) =>
+    pl.col(name).sub(from).mul(size / (to - from)).floor();
+  const pixel = along(lat, south, north, height).mul(width).add(along(lng, west, east, width));
+  const slices = [], rows = 1 << 17;
+  for (let from = 0; from < frame.height; from += rows) {
+    slices.push(frame.slice(from, rows).select(pixel.cast(pl.Int32).alias("pixel")));
+  }
+  return pl.concat(slices, { how: "vertical", rechunk: false }).groupBy("pixel").len();
+}

@@ -5,9 +5,10 @@ import { build, extract, GeoBlock, heatmap, pl, type Points, prepare } from "../
 import { binarySearch } from "../../src/baselines/mod.ts";
 import { toLeafIds } from "../../src/cells/id.ts";
 import { pointData } from "../../src/frame/points.ts";
+import { viewOfBlock } from "../../src/plot/framing.ts";
 import { random } from "../support/random.ts";
 import { collect, commandLine, duration, once, quick, round, slow } from "./measure.ts";
-import { flatbushJoin, s2Coverings } from "./peers.ts";
+import { flatbushJoin, groupByPixel, s2Coverings } from "./peers.ts";
 import { hotTenth, pentagonHolding } from "./shapes.ts";
 import { AGGREGATES, COLUMNS, LEVEL, POSITION, workload } from "./workload.ts";
 
@@ -172,23 +173,10 @@ const PARTS = {
   },
 
   async heatmap() {
-    const { block } = await base(),
-      [west, south, east, north] = [[POSITION.lng, 0.001], [POSITION.lat, 0.001], [
-        POSITION.lng,
-        0.999,
-      ], [POSITION.lat, 0.999]]
-        .map(([name, share]) =>
-          frame.getColumn(name as string).quantile(share as number) as number
-        );
-    const pixel = (name: string, from: number, to: number, size: number) =>
-      pl.col(name).sub(from).mul(size / (to - from)).floor().cast(pl.Int32);
-    const grouped = () =>
-      frame.lazy().select(
-        pixel(POSITION.lat, south, north, 700).mul(1000).add(pixel(POSITION.lng, west, east, 1000))
-          .cast(pl.Int32).alias("pixel"),
-      )
-        .groupBy("pixel").agg(pl.len()).collectSync();
-    const draw = () => heatmap(block, { width: 1000, height: 700 }).toSVG();
+    const { block } = await base(), size = { width: 1000, height: 700 };
+    const { bounds } = viewOfBlock(block),
+      grouped = () => groupByPixel(frame, POSITION, bounds, size);
+    const draw = () => heatmap(block, size).toSVG();
     const [ours, theirs] = quick([draw, grouped], 7);
     faster("`heatmap`, 1000 × 700", ours, "Polars by pixel", theirs, 5);
     line("its SVG", `${round(draw().length / 1e3)} kB`, "", "", "under 1 MB", draw().length < 1e6);

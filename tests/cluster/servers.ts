@@ -10,6 +10,7 @@ const CLICKHOUSE = find("clickhouse-server", "/usr/sbin");
 const INITDB = find("initdb", ...globSync("/usr/lib/postgresql/*/bin"));
 
 export const NO_CLICKHOUSE = !CLICKHOUSE, NO_POSTGRES = !INITDB;
+export const HAS_POSTGIS = globSync("/usr/share/postgresql/*/extension/postgis.control").length > 0;
 
 function installed(path: string | undefined, name: string) {
   if (path) return path;
@@ -111,7 +112,10 @@ export async function startShards(stack: AsyncDisposableStack) {
 }
 
 /** A PostgreSQL server, and a connection through the `pg` driver. */
-export async function startPostgres(stack: AsyncDisposableStack) {
+export async function startPostgres(
+  stack: AsyncDisposableStack,
+  settings: Record<string, string> = {},
+) {
   const initdb = Deno.realPathSync(installed(INITDB, "PostgreSQL"));
   const { default: pg } = await import("npm:pg@8.23.1");
   const cwd = temporaryFolder(stack), [port] = freePorts(1);
@@ -125,6 +129,7 @@ export async function startPostgres(stack: AsyncDisposableStack) {
   }).output();
   if (!made.success) throw new Error(new TextDecoder().decode(made.stderr));
   const args = ["-D", "data", "-h", "127.0.0.1", "-p", `${port}`, "-k", "", "-F"];
+  args.push(...Object.entries(settings).map(([name, value]) => `--${name}=${value}`));
   const program = initdb.replace(/initdb$/, "postgres");
   const { client } = await start(stack, program, { args, cwd, ...owner }, "SIGINT", async () => {
     const client = new pg.Client({ host: "127.0.0.1", port, user: "tester", database: "postgres" });
