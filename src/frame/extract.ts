@@ -2,6 +2,7 @@ import { DROP_REASONS } from "../cells/sort.ts";
 import { checkOptions, show } from "../check.ts";
 import { type Expr, pl } from "../deps.ts";
 import {
+  CODE_PAGE_NOTE,
   diagnoseCoordinates,
   type PointTable,
   READ_OPTIONS,
@@ -128,8 +129,9 @@ export async function extractTable(
   };
 }
 
-/** Warns where most rows were lost, which is more often a mistake than a wish. */
-export function warnOfLosses({ read, kept, dropped }: Report): void {
+/** Warns of letters that may be wrong, and of losing most rows, which is seldom the wish. */
+export function warnOfLosses({ read, kept, dropped, notes }: Report): void {
+  if (notes?.includes(CODE_PAGE_NOTE)) console.warn(`geoblocks: ${CODE_PAGE_NOTE}`);
   const unasked = read - kept - dropped.where - dropped.outside_bounds;
   if (read === 0 || (kept > 0 && 2 * unasked <= read)) return;
   const causes = Object.entries(dropped).filter(([, count]) => count > 0);

@@ -1,5 +1,6 @@
 // Files into DataFrames and GeoJSON.
 export { diagnoseCoordinates } from "./diagnose.ts";
+export { CODE_PAGE_NOTE } from "./encoding.ts";
 export { LateTextError } from "./errors.ts";
 export { releaseNativeMemory } from "./memory.ts";
 export {

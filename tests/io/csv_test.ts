@@ -3,7 +3,7 @@ import { Buffer } from "node:buffer";
 import { gzipSync, zstdCompressSync } from "node:zlib";
 import * as fc from "npm:fast-check@5.0.1";
 import { extract } from "../../mod.ts";
-import { csv, file, lines, table, zip } from "./files.ts";
+import { csv, file, lines, table, withWarnings, zip } from "./files.ts";
 
 const PLAIN = "name,lng,lat,fare\nCafé,13.4,52.5,6.5\nZoë,-73.9,40.7,1200.25\n";
 const COLUMNS = {
@@ -65,6 +65,7 @@ for (const [form, content] of Object.entries(SAVED_AS)) {
 Deno.test("a guessed code page is announced, and encoding overrides it", async () => {
   const bytes = Buffer.from("name,lng,lat\n\xcc\xee\xf1\xea\xe2\xe0,37.6,55.7\n", "latin1");
   assert.match((await csv(bytes)).notes, /read as Windows-1252.*pass encoding/);
+  assert.match((await withWarnings(() => extract(file(bytes))))[1], /read as Windows-1252/);
   const { columns, notes } = await csv(bytes, { encoding: "windows-1251" });
   assert.deepEqual([columns.name, notes], [["Москва"], ""]);
   const japanese = Buffer.from("name,lng,lat\n\x95\x5c,139.7,35.6\n", "latin1");
