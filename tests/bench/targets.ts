@@ -155,7 +155,8 @@ const PARTS = {
       all = regions.features.map((feature) => prepare(feature)),
       hot = hotTenth(all);
     const skewed = [...all, ...hot, ...hot, ...hot, ...hot];
-    for (const [name, queries] of [["skewed", skewed], ["unskewed", all]] as const) {
+    const workloads = { skewed, unskewed: all, "unskewed and unprepared": regions.features };
+    for (const [name, queries] of Object.entries(workloads)) {
       const blocks = [0.05, 0].map((cache) => build(points, { level: LEVEL, cache }));
       const [on, off] = quick(
         blocks.map((block) => () => queries.map((region) => block.select(region, AGGREGATES))),
@@ -168,7 +169,7 @@ const PARTS = {
         ],
       );
       if (name === "skewed") faster("skewed workload, cache 5%", on, "cache off", off, 1);
-      else atMost("unskewed workload, cache 5%", on, "cache off", off, 1.1);
+      else atMost(`${name} workload, cache 5%`, on, "cache off", off, 1.1);
     }
   },
 
