@@ -7,7 +7,7 @@ import { toLeafIds } from "../../src/cells/id.ts";
 import { pointData } from "../../src/frame/points.ts";
 import { viewOfBlock } from "../../src/plot/framing.ts";
 import { random } from "../support/random.ts";
-import { collect, commandLine, duration, once, quick, round, slow } from "./measure.ts";
+import { collect, commandLine, duration, median, once, quick, round, slow } from "./measure.ts";
 import { flatbushJoin, groupByPixel, s2Coverings } from "./peers.ts";
 import { hotTenth, pentagonHolding } from "./shapes.ts";
 import { AGGREGATES, COLUMNS, LEVEL, POSITION, workload } from "./workload.ts";
@@ -194,13 +194,22 @@ const PARTS = {
 
   async small() {
     const few = frame.head(10_000), times: number[] = [];
-    for (let run = 0; run < 51; run++) {
+    for (let run = 0; run < 150; run++) {
       const start = performance.now();
       await blockOf(few);
       times.push(performance.now() - start);
     }
-    const ms = times.sort((a, b) => a - b)[25];
-    line("`extract` + `build`, 10,000 points", duration(ms), "", "", "under 5 ms", ms < 5);
+    for (const [name, from] of [["first", 0], ["third", 100]] as const) {
+      const ms = median(times.slice(from, from + 50));
+      line(
+        `\`extract\` + \`build\`, 10,000 points, ${name} 50 runs`,
+        duration(ms),
+        "",
+        "",
+        "under 5 ms",
+        ms < 5,
+      );
+    }
   },
 
   async layouts() {
