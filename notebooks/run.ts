@@ -71,17 +71,33 @@ async function execute(
   return executed;
 }
 
+/** `deno fmt --check` faults every notebook, even one that it would not change, so this compares. */
+async function formatted(notebook: string): Promise<string> {
+  const child = new Deno.Command(Deno.execPath(), {
+    args: ["fmt", "--ext=ipynb", "-"],
+    cwd: FOLDER,
+    stdin: "piped",
+    stdout: "piped",
+  }).spawn();
+  const [{ success, stdout }] = await Promise.all([
+    child.output(),
+    new Blob([notebook]).stream().pipeTo(child.stdin),
+  ]);
+  if (!success) throw new Error("deno fmt could not format the notebook.");
+  return new TextDecoder().decode(stdout);
+}
+
 /** Runs one notebook and returns its faults. */
 async function run(path: string, env: Record<string, string>): Promise<string[]> {
-  const stored: Notebook = JSON.parse(await Deno.readTextFile(path));
+  const text = await Deno.readTextFile(path), stored: Notebook = JSON.parse(text);
   const executed = await execute(stored, dirname(path), env);
   if (typeof executed === "string") return [executed];
   const faults = faultsOf(executed, store ? undefined : stored);
   if (store && faults.length === 0) {
     await prepareToStore(executed);
-    await Deno.writeTextFile(path, `${JSON.stringify(executed, null, 1)}\n`);
-    await new Deno.Command(Deno.execPath(), { args: ["fmt", path] }).output();
+    await Deno.writeTextFile(path, await formatted(`${JSON.stringify(executed, null, 1)}\n`));
   }
+  if (!store && text !== await formatted(text)) faults.push("it is not formatted; use --store");
   return faults;
 }
 
