@@ -2,6 +2,10 @@
 
 /** A value as an error message shows it: short, and with text in quotes. */
 export function show(value: unknown): string {
+  if (value instanceof Promise) return "a promise: await it";
+  // As JSON these would be empty, or huge.
+  const kind = (value as { [Symbol.toStringTag]?: string } | null)?.[Symbol.toStringTag];
+  if (kind && /^((Lazy)?DataFrame|GeoBlock|Points)$/.test(kind)) return `a ${kind} object`;
   let text: string;
   try {
     text = typeof value === "number" ? String(value) : JSON.stringify(value) ?? String(value);

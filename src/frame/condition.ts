@@ -65,9 +65,10 @@ function flagRows(option: string, expression: Expr, rows: DataFrame, out: Uint8A
     result = rows.select(expression);
   } catch (error) {
     const cause = (error as Error).message.split("\n")[0];
-    throw new TypeError(
-      `Polars cannot evaluate ${option}: ${cause}. The columns are ${listOf(rows.columns)}.`,
-    );
+    const cure = /Datetime.*'literal'.*Datetime/.test(cause)
+      ? 'Give the date the column\'s zone, as in pl.lit(date).cast(pl.Datetime("us", "UTC"))'
+      : `The columns are ${listOf(rows.columns)}`;
+    throw new TypeError(`Polars cannot evaluate ${option}: ${cause}. ${cure}.`);
   }
   let series = result.width === 1 ? result.getColumns()[0] : undefined;
   if (series?.dtype.variant !== "Bool" || (series.length !== out.length && series.length !== 1)) {
@@ -95,7 +96,12 @@ export function evaluate(
 ): Uint8Array {
   const { columns, height } = frame, named = columnsIn(expression);
   const unknown = named?.find((name) => !columns.includes(name));
-  if (unknown !== undefined) throw unknownName(`column in ${option}`, unknown, columns);
+  if (unknown !== undefined) {
+    const error = unknownName(`column in ${option}`, unknown, columns);
+    // Polars takes bare text, as in eq("cash"), for a column's name.
+    error.message += ` If it is a value, write pl.lit(${show(unknown)}).`;
+    throw error;
+  }
   const flags = new Uint8Array(height), rowWise = isRowWise(expression);
 
   // A condition such as "above the mean" must not see the rows that extract dropped.

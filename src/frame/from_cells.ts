@@ -52,10 +52,9 @@ function byColumn(cells: Cells): CellColumns {
   }
   const isRow = (row: unknown): boolean => typeof row === "object" && !!row && !Array.isArray(row);
   if (!Array.isArray(cells) || !cells.every(isRow)) {
-    const got = cells instanceof Promise ? "a promise: await it" : show(cells);
     throw new TypeError(
       "GeoBlock.fromCells needs a DataFrame or a list of row objects, such as result.rows of pg " +
-        `or reader.getRowObjects() of DuckDB; got ${got}.`,
+        `or reader.getRowObjects() of DuckDB; got ${show(cells)}.`,
     );
   }
   const values = (name: string): unknown[] => cells.map((row) => row[name]);

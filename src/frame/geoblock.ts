@@ -63,8 +63,9 @@ export class GeoBlock {
     };
     blockData = (block, call) => {
       if (block instanceof GeoBlock) return block.#data;
-      const got = block as unknown instanceof Promise ? "a promise: await it" : show(String(block));
-      throw new TypeError(`${call} needs the GeoBlock that build(points) gives; got ${got}.`);
+      throw new TypeError(
+        `${call} needs the GeoBlock that build(points) gives; got ${show(block)}.`,
+      );
     };
   }
 
@@ -207,6 +208,11 @@ export class GeoBlock {
         ["exact mode", typeof core.parts.segments === "string" ? "needs the points" : "available"],
       ],
     };
+  }
+
+  /** The class's name, for messages. */
+  get [Symbol.toStringTag](): string {
+    return "GeoBlock";
   }
 
   /** A summary of a few lines. */

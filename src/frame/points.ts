@@ -120,10 +120,9 @@ export class Points {
     };
     pointData = (points, call) => {
       if (points instanceof Points) return points.#data;
-      const got = points as unknown instanceof Promise
-        ? "a promise: await it"
-        : show(String(points));
-      throw new TypeError(`${call} needs the Points that await extract(source) gives; got ${got}.`);
+      throw new TypeError(
+        `${call} needs the Points that await extract(source) gives; got ${show(points)}.`,
+      );
     };
   }
 
@@ -184,6 +183,11 @@ export class Points {
         ...(report.notes ?? []).map((note): [string, string] => ["note", note]),
       ],
     };
+  }
+
+  /** The class's name, for messages. */
+  get [Symbol.toStringTag](): string {
+    return "Points";
   }
 
   /** A summary of a few lines. */

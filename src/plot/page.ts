@@ -146,7 +146,8 @@ export class Page {
       content ? wrap(content, this.width - 2 * PAD, size) : [];
     let y = 10;
     this.#heading = [
-      ...lines(options.title, 18).map((line) =>
+      // Bold type is wider.
+      ...lines(options.title, 20).map((line) =>
         text(line, PAD, y += 23, { "font-size": 17, "font-weight": 600 })
       ),
       ...lines(options.subtitle, 13).map((line) =>

@@ -121,7 +121,9 @@ function readPolygons(value: unknown, swap: boolean, out: Ring[][], depth = 0): 
         `a ${object.type} has no area. Give a polygon, or { center: [lng, lat], radius } for a circle`,
       );
     default:
-      throw new TypeError(`expected ${FORMS}; got ${show(value)}`);
+      throw new TypeError(
+        `expected ${FORMS}; got ${show(value)}. For files and tables, use readRegions`,
+      );
   }
 }
 

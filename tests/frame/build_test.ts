@@ -158,3 +158,20 @@ Deno.test("a wrong column, function, option or level says what would be right", 
   ];
   for (const [call, message] of cases) assert.throws(call, message);
 });
+
+Deno.test("a forgotten await, a wrong object and a bare value in a filter name their cures", async () => {
+  const block = build(points), pending = extract(frame);
+  assert.throws(() => build(pending as never), /got a promise: await it/);
+  assert.throws(() => block.aggregate(pending as never), /got a promise: await it/);
+  assert.throws(() => build(frame as never), /extract\(source\) gives; got a DataFrame object/);
+  assert.throws(() => build(block as never), /got a GeoBlock object/);
+  assert.throws(() => block.aggregate(frame as never), /a DataFrame object.*use readRegions/);
+  assert.throws(() => build(points, { filter: col("fare").eq("cash") }), /pl\.lit\("cash"\)/);
+  await pending;
+
+  const zoned = pl.Datetime("us", "UTC"), date = new Date(1500);
+  const time = pl.Series("time", [1e6, 2e6], pl.Int64).cast(zoned);
+  const timed = await extract(pl.DataFrame({ lng: [1, 2], lat: [3, 4] }).withColumn(time));
+  assert.throws(() => build(timed, { filter: col("time").gt(date) }), /pl\.lit\(date\)\.cast/);
+  assert.equal(build(timed, { filter: col("time").gt(lit(date).cast(zoned)) }).size, 1);
+});
