@@ -78,7 +78,7 @@ export function sideDespite(
     return touching.filter((other) =>
       tree.rings[other].part === part && tree.rings[other].hole === hole
     );
-  });
+  }).filter((group, k) => group[0] === touching[k] && group.length < touching.length);
   const groups = [touching, ...alike].filter((group) =>
     group.length > 1 && edgesCancel(tree, edges.filter((_, k) => group.includes(owners[k])), box)
   );
