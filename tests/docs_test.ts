@@ -28,6 +28,9 @@ for (const page of pages) {
         }).output();
         assert.deepEqual([new TextDecoder().decode(stderr), success], ["", true]);
       }
+      if (page.endsWith("plots.md")) {
+        assert(Deno.statSync(join(folder, "pickups.png")).size > 50_000);
+      }
     }));
 }
 
