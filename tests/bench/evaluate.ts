@@ -2,10 +2,9 @@
 //   deno task evaluate [--rows 12e6] [--large 100e6] [--trips GLOB --regions FILE] [--only a,b]
 import * as experiments from "./evaluation/mod.ts";
 import { openStudy } from "./evaluation/study.ts";
-import { commandLine, round } from "./measure.ts";
+import { commandLine, printRow, round } from "./measure.ts";
 
 const options = commandLine(Object.keys(experiments), 12e6);
-const line = (cells: unknown[]) => console.log(`| ${cells.join(" | ")} |`);
 const cell = (value: number | string) =>
   typeof value === "string"
     ? value
@@ -17,8 +16,8 @@ for (const name of options.only) {
   for (const { title, rows } of await experiments[name as keyof typeof experiments](study)) {
     const columns = Object.keys(rows[0]);
     console.log(`\n${title}\n`);
-    line(columns);
-    line(columns.map((_, k) => k === 0 ? "---" : "--:"));
-    for (const row of rows) line(columns.map((column) => cell(row[column])));
+    printRow(...columns);
+    printRow(...columns.map((_, k) => k === 0 ? "---" : "--:"));
+    for (const row of rows) printRow(...columns.map((column) => cell(row[column])));
   }
 }

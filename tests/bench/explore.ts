@@ -1,9 +1,9 @@
 // The interactive map of the workload's block: its size, and the time that a drag takes in Chromium.
 //   deno run --allow-all tests/bench/explore.ts [--rows 12e6] [--trips GLOB --regions FILE]
-import { build, explore, extract } from "../../mod.ts";
+import { build, explore } from "../../mod.ts";
 import { launch, openFile, type Spot, type View } from "../explore/browser.ts";
-import { commandLine, duration, median, once, quick, round } from "./measure.ts";
-import { AGGREGATES, COLUMNS, LEVEL, POSITION, workload } from "./workload.ts";
+import { commandLine, duration, median, once, printRow, quick, round } from "./measure.ts";
+import { AGGREGATES, extractTrips, LEVEL, workload } from "./workload.ts";
 
 const FRAME = 16, STEPS = 100;
 
@@ -33,30 +33,29 @@ async function timed(view: View, gesture: () => Promise<void>) {
   return await view.frame.evaluate("times") as { moves: number[]; frames: number[] };
 }
 
-const line = (...cells: string[]) => console.log(`| ${cells.join(" | ")} |`);
 const verdict = (met: boolean) => met ? "met" : "MISSED";
 
 const { frame, regions, label } = await workload(commandLine([], 12e6));
-const points = await extract(frame, { ...POSITION, columns: COLUMNS, progress: false });
+const points = await extractTrips(frame);
 const block = build(points, { level: LEVEL });
 const [making, map] = await once(() => explore(block, { regions, aggregates: AGGREGATES }));
 const inPage = block.coarsen(map.level);
 
 console.log(`${label}, ${block.cellCount} cells, ${regions.features.length} regions\n`);
-line("Work", "Measured", "Beside", "Target", "");
-line("---", "---", "---", "---", "---");
-line(
+printRow("Work", "Measured", "Beside", "Target", "");
+printRow("---", "---", "---", "---", "---");
+printRow(
   "The file",
   `${round(map.byteLength / 1e6)} MB at level ${map.level}`,
   `the block in memory, ${round(block.byteLength / 1e6)} MB`,
   `under 5 MB at level ${LEVEL}`,
   verdict(map.byteLength < 5e6 && map.level === LEVEL),
 );
-line("`explore`", duration(making), "", "", "");
+printRow("`explore`", duration(making), "", "", "");
 
 await using browser = await launch();
 const { page, view } = await openFile(browser, map);
-line("Opening the file", duration(await page.evaluate("performance.now()")), "", "", "");
+printRow("Opening the file", duration(await page.evaluate("performance.now()")), "", "", "");
 await page.evaluate(STOPWATCH);
 
 /** Takes what is at `from` once round a loop, then checks the figures. */
@@ -75,7 +74,7 @@ async function drag(work: string, from: Spot) {
   if (JSON.stringify(shape) === before) throw new Error("The drag did not move the shape.");
   await view.shows(row);
   const [inDeno] = quick([() => inPage.select(shape, AGGREGATES)]), worst = Math.max(...moves);
-  line(
+  printRow(
     `${work}, ${round(100 * row.count / block.size)}% of the trips`,
     `${duration(median(moves))}, at worst ${duration(worst)}`,
     `\`select\` in Deno, ${duration(inDeno)}`,
@@ -102,4 +101,4 @@ for (const button of ["Zoom in", "Zoom in", "Zoom in", "Zoom out", "Zoom out", "
   });
   redraws.push(Math.max(...frames));
 }
-line("Drawing the map anew after a zoom", duration(median(redraws)), "", "", "");
+printRow("Drawing the map anew after a zoom", duration(median(redraws)), "", "", "");

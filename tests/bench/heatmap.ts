@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { build, extract, heatmap, pl } from "../../mod.ts";
 import { viewOfBlock } from "../../src/plot/framing.ts";
-import { commandLine, duration, quick, round } from "./measure.ts";
+import { commandLine, duration, printRow, quick, round } from "./measure.ts";
 import { groupByPixel } from "./peers.ts";
 import { POSITION, workload } from "./workload.ts";
 import { outside, scatter } from "../plot/support.ts";
@@ -20,11 +20,14 @@ async function compare(name: string, frame: pl.DataFrame, levels: number[]) {
     const [ours, theirs] = quick([() => heatmap(block, SIZE).toSVG(), grouped], 3);
     const cells = block.cellCount.toLocaleString("en-US"),
       bytes = `${round(figure.toSVG().length / 1e3)} kB`;
-    console.log(
-      `| ${
-        [name, level, cells, duration(ours), duration(theirs), `${round(theirs / ours)}×`, bytes]
-          .join(" | ")
-      } |`,
+    printRow(
+      name,
+      level,
+      cells,
+      duration(ours),
+      duration(theirs),
+      `${round(theirs / ours)}×`,
+      bytes,
     );
   }
 }

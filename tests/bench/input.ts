@@ -10,7 +10,7 @@ import { gunzipSync, gzipSync } from "node:zlib";
 import { type DataFrame, pl } from "../../src/deps.ts";
 import { readPoints, releaseNativeMemory } from "../../src/io/mod.ts";
 import { random } from "../support/random.ts";
-import { duration, median } from "./measure.ts";
+import { duration, median, printRow } from "./measure.ts";
 
 const { values, positionals: [given, lng = "longitude", lat = "latitude"] } = parseArgs({
   args: Deno.args,
@@ -59,9 +59,7 @@ async function compare(name: string, theirs: Read, path: string, columns?: strin
     assert.deepEqual(answers[1], answers[0]);
   }
   const [polars, ours] = times.map(median);
-  console.log(
-    `| ${name} | ${duration(polars)} | ${duration(ours)} | ${(ours / polars).toFixed(2)}× |`,
-  );
+  printRow(name, duration(polars), duration(ours), `${(ours / polars).toFixed(2)}×`);
 }
 
 const folder = Deno.makeTempDirSync();

@@ -53,6 +53,9 @@ export function duration(ms: number) {
     : `${round(ms * 1000)} µs`;
 }
 
+/** Prints a row of a Markdown table. */
+export const printRow = (...cells: unknown[]) => console.log(`| ${cells.join(" | ")} |`);
+
 /** Reads --rows, --large, --trips, --regions and --only, which picks among `parts`. */
 export function commandLine(
   parts: string[],

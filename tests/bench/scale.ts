@@ -20,7 +20,7 @@ import { oneOf } from "../../src/check.ts";
 import { duckdb, type Engine, ENGINES } from "../cluster/engines.ts";
 import { assertSameBlock } from "../cluster/same_block.ts";
 import { temporaryFolder } from "../cluster/servers.ts";
-import { duration, once, round } from "./measure.ts";
+import { duration, once, printRow, round } from "./measure.ts";
 import { COLUMNS, LEVEL, POSITION, workload } from "./workload.ts";
 
 const READING = { ...POSITION, columns: COLUMNS }, OPTIONS = { ...READING, level: LEVEL };
@@ -49,7 +49,7 @@ const WAYS = {
 function print(way: string, source: string, rows: number, ms: number, peak?: number) {
   const [millions, rate] = [round(rows / 1e6), round(rows / ms / 1000)];
   const memory = peak ? `${Math.round(peak / 1e6)} MB` : "";
-  console.log(`| ${[way, source, millions, duration(ms), rate, memory].join(" | ")} |`);
+  printRow(way, source, millions, duration(ms), rate, memory);
 }
 
 /** Builds in a new process, and returns the block. */

@@ -29,9 +29,14 @@ export function pentagonHolding(block: GeoBlock, share: number) {
   return pentagon(high);
 }
 
-/** The paper's skewed workload: a tenth of the regions, drawn with a seed. */
+/** What the paper's skewed workload repeats: a tenth of the regions, drawn with a seed. */
 export function hotTenth<T>(regions: readonly T[]): T[] {
   const next = random(7);
   return regions.map((region) => [next(), region] as const).sort((a, b) => a[0] - b[0])
     .slice(0, Math.ceil(regions.length / 10)).map(([, region]) => region);
+}
+
+/** Every region once, then the hot tenth `runs` times more. */
+export function skewed<T>(regions: readonly T[], runs = 4): T[] {
+  return regions.concat(...Array<T[]>(runs).fill(hotTenth(regions)));
 }

@@ -1,29 +1,33 @@
 // The speed targets, each a ratio to a peer in the same run, with answers checked.
 //   deno task bench [--rows 12e6] [--large 100e6] [--trips GLOB --regions FILE] [--only a,b]
 import assert from "node:assert/strict";
-import { build, extract, GeoBlock, heatmap, pl, type Points, prepare } from "../../mod.ts";
+import { build, GeoBlock, heatmap, pl, type Points, prepare } from "../../mod.ts";
 import { binarySearch } from "../../src/baselines/mod.ts";
 import { toLeafIds } from "../../src/cells/id.ts";
 import { pointData } from "../../src/frame/points.ts";
 import { viewOfBlock } from "../../src/plot/framing.ts";
 import { random } from "../support/random.ts";
-import { collect, commandLine, duration, median, once, quick, round, slow } from "./measure.ts";
+import {
+  collect,
+  commandLine,
+  duration,
+  median,
+  once,
+  printRow,
+  quick,
+  round,
+  slow,
+} from "./measure.ts";
 import { flatbushJoin, groupByPixel, s2Coverings } from "./peers.ts";
-import { hotTenth, pentagonHolding } from "./shapes.ts";
-import { AGGREGATES, COLUMNS, LEVEL, POSITION, workload } from "./workload.ts";
+import { pentagonHolding, skewed } from "./shapes.ts";
+import { AGGREGATES, extractTrips, LEVEL, POSITION, workload } from "./workload.ts";
 
-const extractOf = (frame: pl.DataFrame, threads?: number) =>
-  extract(frame, { ...POSITION, columns: COLUMNS, progress: false, threads });
 const blockOf = async (frame: pl.DataFrame, threads?: number) =>
-  build(await extractOf(frame, threads), { level: LEVEL });
+  build(await extractTrips(frame, threads), { level: LEVEL });
 const counts = (table: pl.DataFrame) => table.getColumn("count").toArray() as number[];
 
 function line(work: string, ours: string, peer: string, ratio: string, target = "", met?: boolean) {
-  console.log(
-    `| ${
-      [work, ours, peer, ratio, target, met === undefined ? "" : met ? "met" : "MISSED"].join(" | ")
-    } |`,
-  );
+  printRow(work, ours, peer, ratio, target, met === undefined ? "" : met ? "met" : "MISSED");
 }
 function faster(work: string, ours: number, peer: string, theirs: number, target?: number) {
   const goal = target === undefined ? "" : target === 1 ? "faster" : `${target}× faster`;
@@ -152,10 +156,12 @@ const PARTS = {
 
   async cache() {
     const { points } = await base(),
-      all = regions.features.map((feature) => prepare(feature)),
-      hot = hotTenth(all);
-    const skewed = [...all, ...hot, ...hot, ...hot, ...hot];
-    const workloads = { skewed, unskewed: all, "unskewed and unprepared": regions.features };
+      all = regions.features.map((feature) => prepare(feature));
+    const workloads = {
+      skewed: skewed(all),
+      unskewed: all,
+      "unskewed and unprepared": regions.features,
+    };
     for (const [name, queries] of Object.entries(workloads)) {
       const blocks = [0.05, 0].map((cache) => build(points, { level: LEVEL, cache }));
       const [on, off] = quick(
@@ -219,7 +225,7 @@ const PARTS = {
           .map(([name, draw]) => pl.Series(name, new Float64Array(frame.height).map(draw))));
     const sorted = (await base()).points.toDataFrame(), same = at(() => -73.98, () => 40.75);
     const globe = at(() => 360 * next() - 180, () => Math.asin(2 * next() - 1) * 180 / Math.PI);
-    const automatic = async () => build(await extractOf(globe));
+    const automatic = async () => build(await extractTrips(globe));
     const [city, ...others] = await slow(
       3,
       ...[frame, sorted, same, globe].map((one) => () => blockOf(one)),
@@ -239,7 +245,7 @@ const PARTS = {
   async scale() {
     const { block } = await base();
     const large = build(
-      await extractOf((await workload({ ...options, rows: options.large })).frame),
+      await extractTrips((await workload({ ...options, rows: options.large })).frame),
       { level: LEVEL, cache: 0 },
     );
     await collect();
@@ -261,7 +267,7 @@ const options = commandLine(Object.keys(PARTS), 12e6);
 const { frame, regions, label } = await workload(options);
 let built: Promise<{ points: Points; block: GeoBlock }> | undefined;
 const base = () =>
-  built ??= extractOf(frame).then((points) => ({
+  built ??= extractTrips(frame).then((points) => ({
     points,
     block: build(points, { level: LEVEL, cache: 0 }),
   }));

@@ -16,6 +16,9 @@ export const AGGREGATES: Aggregates = {
   tpep_pickup_datetime: ["min", "max"],
 };
 
+export const extractTrips = (frame: pl.DataFrame, threads?: number) =>
+  extract(frame, { ...POSITION, columns: COLUMNS, progress: false, threads });
+
 export interface Workload {
   frame: pl.DataFrame;
   regions: FeatureCollection;

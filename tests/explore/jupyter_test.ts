@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { setTimeout as sleep } from "node:timers/promises";
+import { freePorts } from "../cluster/servers.ts";
 import { inFolder } from "../support/blocks.ts";
 import { CHROMIUM, isAbsent, launch, newTab, onPath, type Page, View } from "./browser.ts";
 import { AGGREGATES, block, DISTRICTS } from "./support.ts";
@@ -37,8 +38,7 @@ function writeNotebook(folder: string) {
 /** Serves the folder on loopback, with no settings of the user's, until it is disposed of. */
 async function serve(folder: string) {
   assert(isClassic, "Jupyter Notebook 6 is not installed. .ci/setup.sh installs it.");
-  const listener = Deno.listen({ hostname: "127.0.0.1", port: 0 }), { port } = listener.addr;
-  listener.close();
+  const [port] = freePorts(1);
   const token = crypto.randomUUID(), root = `http://127.0.0.1:${port}`;
   const child = new Deno.Command(JUPYTER, {
     args: ["--no-browser", "--no-mathjax", "--ip=127.0.0.1", `--port=${port}`, "--log-level=ERROR"]

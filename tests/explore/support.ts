@@ -4,6 +4,7 @@ import { inflateSync } from "node:zlib";
 import { build, type Explorer, extract, pl } from "../../mod.ts";
 import { readPayload } from "../../src/explore/payload.ts";
 import { trips } from "../support/blocks.ts";
+import { box, polygon } from "../support/geometry.ts";
 
 const frame = trips(30_000);
 const times = Array.from({ length: frame.height }, (_, k) => 1.7e12 + 61e3 * k);
@@ -13,10 +14,7 @@ export const points = await extract(
 export const block = build(points, { level: 15 });
 export const AGGREGATES = { fare: ["sum", "mean"], seats: "max", time: ["min", "max"] } as const;
 
-export const rectangle = (west: number, south: number, east: number, north: number) => ({
-  type: "Polygon",
-  coordinates: [[[west, south], [east, south], [east, north], [west, north], [west, south]]],
-});
+export const rectangle = (...sides: Parameters<typeof box>) => polygon(box(...sides));
 
 export const feature = (properties: object, geometry: object | null) => (
   { type: "Feature", properties, geometry }

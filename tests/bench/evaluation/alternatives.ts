@@ -5,8 +5,8 @@ import { build, type FeatureCollection, type pl } from "../../../mod.ts";
 import { HAS_POSTGIS, startPostgres } from "../../cluster/servers.ts";
 import { once, quick } from "../measure.ts";
 import { flatbushJoin, numbersOf } from "../peers.ts";
-import { AGGREGATES, COLUMNS, LEVEL, POSITION } from "../workload.ts";
-import { extractTrips, type Result, type Study } from "./study.ts";
+import { AGGREGATES, COLUMNS, extractTrips, LEVEL, POSITION } from "../workload.ts";
+import type { Result, Study } from "./study.ts";
 
 /** Turf keeps an object per point, and tests each against whole polygons. */
 const TURF_ROWS = 500_000;

@@ -1,20 +1,11 @@
 // The paper's comparison with its baselines, on the trips.
 import { type Aggregates, build, prepare } from "../../../mod.ts";
 import { once } from "../measure.ts";
-import { pentagonHolding } from "../shapes.ts";
-import { LEVEL, workload } from "../workload.ts";
-import {
-  cachedBlock,
-  extractTrips,
-  indexesOf,
-  NAMES,
-  overhead,
-  race,
-  type Result,
-  type Study,
-} from "./study.ts";
+import { pentagonHolding, skewed } from "../shapes.ts";
+import { extractTrips, LEVEL, workload } from "../workload.ts";
+import { cachedBlock, indexesOf, NAMES, overhead, race, type Result, type Study } from "./study.ts";
 
-export async function aggregates({ base, hot, indexes }: Study): Promise<Result[]> {
+export async function aggregates({ base, indexes }: Study): Promise<Result[]> {
   const asked: Record<number, Aggregates> = {
     1: { fare_amount: "sum" },
     2: { fare_amount: "sum", trip_distance: "mean" },
@@ -32,7 +23,7 @@ export async function aggregates({ base, hot, indexes }: Study): Promise<Result[
     },
   };
   const all = await indexes(["Block", "BinarySearch", "BTree"]);
-  const queries = [...base, ...hot, ...hot, ...hot, ...hot];
+  const queries = skewed(base);
   return [{
     title: "Number of aggregates: ms for the regions once and a tenth of them four times more",
     rows: Object.entries(asked).map(([count, one]) => ({

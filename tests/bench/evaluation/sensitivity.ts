@@ -2,13 +2,12 @@
 import assert from "node:assert/strict";
 import { build, type CacheOptions, type GeoBlock, pl, type Region } from "../../../mod.ts";
 import { median, once, quick, slow } from "../measure.ts";
-import { AGGREGATES, LEVEL } from "../workload.ts";
-import { errorOf, extractTrips, overhead, type Result, type Study } from "./study.ts";
+import { hotTenth, skewed } from "../shapes.ts";
+import { AGGREGATES, extractTrips, LEVEL } from "../workload.ts";
+import { errorOf, overhead, type Result, type Study } from "./study.ts";
 
 const run = (block: GeoBlock, regions: readonly Region[]) =>
   regions.map((region) => block.select(region, AGGREGATES).count);
-const repeated = <T>(items: readonly T[], times: number) =>
-  Array<readonly T[]>(times).fill(items).flat();
 
 export async function levels({ points, regions, base }: Study): Promise<Result[]> {
   const guide = build(points, { level: LEVEL, columns: [] }), rows = [];
@@ -43,14 +42,14 @@ const CACHES: Record<string, CacheOptions> = {
   "by work": { cacheScore: "work" },
 };
 
-export function skew({ points, base, hot }: Study): Result[] {
+export function skew({ points, base }: Study): Result[] {
   const make = () =>
     Object.values(CACHES).map((cache) => build(points, { level: LEVEL, ...cache }));
   const named = (times: number[]) =>
     Object.fromEntries(Object.keys(CACHES).map((name, k) => [name, times[k]]));
   const cold: Result["rows"] = [], warm: Result["rows"] = [];
   for (const runs of [1, 4, 16, 64]) {
-    const queries = [...base, ...repeated(hot, runs)];
+    const queries = skewed(base, runs);
     const firsts = Array.from({ length: 5 }, () =>
       make().map((block) => {
         const start = performance.now();
@@ -72,9 +71,9 @@ export function skew({ points, base, hot }: Study): Result[] {
   ];
 }
 
-export function threshold({ points, base, hot }: Study): Result[] {
-  const queries = [...base, ...repeated(hot, 4)],
-    times: Result["rows"] = [],
+export function threshold({ points, base }: Study): Result[] {
+  const queries = skewed(base), hot = hotTenth(base);
+  const times: Result["rows"] = [],
     rates: Result["rows"] = [];
   for (const percent of [0.5, 1, 2, 5, 10, 25, 50, 100]) {
     const blocks = Object.values(CACHES).map((cache) =>

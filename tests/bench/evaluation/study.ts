@@ -1,25 +1,9 @@
 // What the paper's experiments share: the workload, its indexes, and a way to time them.
 import assert from "node:assert/strict";
-import {
-  type Aggregates,
-  build,
-  extract,
-  type pl,
-  type Points,
-  prepare,
-  type Region,
-} from "../../../mod.ts";
+import { type Aggregates, build, type Points, prepare, type Region } from "../../../mod.ts";
 import { aRTree, type Baseline, binarySearch, bTree, phTree } from "../../../src/baselines/mod.ts";
 import { once, quick } from "../measure.ts";
-import { hotTenth } from "../shapes.ts";
-import {
-  AGGREGATES,
-  COLUMNS,
-  LEVEL,
-  POSITION,
-  workload,
-  type WorkloadOptions,
-} from "../workload.ts";
+import { AGGREGATES, extractTrips, LEVEL, workload, type WorkloadOptions } from "../workload.ts";
 
 export type Study = Awaited<ReturnType<typeof openStudy>>;
 
@@ -29,10 +13,7 @@ export interface Result {
   rows: Record<string, number | string>[];
 }
 
-export const extractTrips = (frame: pl.DataFrame) =>
-  extract(frame, { ...POSITION, columns: COLUMNS, progress: false });
-
-export const BUILDERS = {
+const BUILDERS = {
   Block(points: Points, level: number): Baseline {
     const block = build(points, { level, cache: 0 });
     return { name: "Block", byteLength: block.byteLength, select: block.select.bind(block) };
@@ -42,7 +23,7 @@ export const BUILDERS = {
   PHTree: (points: Points) => phTree(points),
   aRTree: (points: Points) => aRTree(points),
 };
-export type Name = keyof typeof BUILDERS;
+type Name = keyof typeof BUILDERS;
 export const NAMES = Object.keys(BUILDERS) as Name[];
 
 /** The indexes of `points`, each built and timed when first asked for. */
@@ -60,8 +41,8 @@ export function indexesOf(points: Points, level: number) {
 /** `large` is the most trips that the scaling experiment takes. */
 export async function openStudy(options: WorkloadOptions & { large: number }) {
   const { frame, regions, label } = await workload(options), points = await extractTrips(frame);
-  const base = regions.features.map((feature) => prepare(feature)), hot = hotTenth(base);
-  return { options, frame, regions, label, points, base, hot, indexes: indexesOf(points, LEVEL) };
+  const base = regions.features.map((feature) => prepare(feature));
+  return { options, frame, regions, label, points, base, indexes: indexesOf(points, LEVEL) };
 }
 
 /** The paper's Block^QC. */
