@@ -8,6 +8,10 @@ export const exportedConstants = (constants: Record<string, number>): string =>
     `(global (export "${name}") i32 (i32.const ${value}))`
   ).join("\n");
 
+/** Spells out the shorthand in which `$name` alone gets a local. */
+export const withLocals = (source: string): string =>
+  source.replace(/(?<!(?:local|local\.\w+|param|block|loop|br|br_if) )\$\w+/g, "(local.get $&)");
+
 /** A module's bytes, in base 64. */
 export const assembleText = async (source: string): Promise<string> =>
   (await loadWat())(source).toBase64();

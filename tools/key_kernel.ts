@@ -4,7 +4,7 @@
 //
 // It does what `leafKeys` of src/cells/key.ts does, on several points at a time, in
 // three short loops over a block, so that the processor overlaps many points.
-import { assembleText, exportedConstants, writeKernel } from "./kernels.ts";
+import { assembleText, exportedConstants, withLocals, writeKernel } from "./kernels.ts";
 
 /** The points in a block. All its arrays fit the first-level cache. */
 const BLOCK = 512;
@@ -160,9 +160,7 @@ const curve = loop(
   `(v128.store offset=${LO} $out ${weave(0)})`,
 );
 
-// As a shorthand, $name alone gets a local.
-const BODY = [vectors, project, curve, "$doubts"].join("\n")
-  .replace(/(?<!local\.(?:set|tee) )\$\w+/g, "(local.get $&)");
+const BODY = withLocals([vectors, project, curve, "$doubts"].join("\n"));
 
 const SOURCE = `(module
   (memory (export "memory") 1)

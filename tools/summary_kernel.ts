@@ -1,46 +1,80 @@
-// The WebAssembly SIMD kernel behind src/block/aggregates/scatter.ts. After a change here, run:
+// The WebAssembly SIMD kernel behind src/block/aggregates/scatter_simd.ts. After a change here, run:
 //
 //   deno run --allow-read --allow-write tools/summary_kernel.ts
 //
-// It adds values to the summaries of their slots with the arithmetic of summary.ts, but with no
-// branch: in a slot of few values, the processor guesses wrong about every new least or greatest.
+// It adds the values of two columns to the summaries of their slots, one column in each lane. The
+// arithmetic is that of summary.ts, but with no branch: in a slot of few values, the processor
+// guesses wrong about every new least or greatest.
 import { PARTS, SUMMARY_BYTES } from "../src/block/aggregates/summary.ts";
-import { assembleText, exportedConstants, writeKernel } from "./kernels.ts";
+import { assembleText, exportedConstants, withLocals, writeKernel } from "./kernels.ts";
 
-const { COUNT, MIN, SUM } = PARTS;
+const { COUNT, MAX, MIN, REST, SUM } = PARTS;
 
 /** The most values in a call, and the most slots. */
-const BLOCK = 2048, SLOTS = 1024;
-const VALUES = 0, PLACES = 8 * BLOCK, SUMMARIES = PLACES + 4 * BLOCK;
-const part = (index: number): string => `offset=${SUMMARIES + 8 * index}`;
+const BLOCK = 1024, SLOTS = 1024;
+/** The arrays that the caller fills. Those of a second column follow the first's. */
+const VALUES = 0, PLACES = 16 * BLOCK, SUMMARIES = PLACES + 4 * BLOCK;
+const OTHER_VALUES = VALUES + 8 * BLOCK, OTHER_SUMMARIES = SUMMARIES + SUMMARY_BYTES * SLOTS;
+/** The summaries of both columns, number by number in turn, and a spare slot. */
+const PAIRS = OTHER_SUMMARIES + SUMMARY_BYTES * SLOTS;
 
-// A place outside the window goes to a spare slot at its end. `REST` follows `SUM`, and `MAX` `MIN`.
-const SOURCE = `(module
-  (memory (export "memory") 2)
+const both = (first: number, second: number, at: string): string =>
+  `(v128.load64_lane offset=${second} 1 ${at} (v128.load64_zero offset=${first} ${at}))`;
+const part = (index: number): string => `(v128.load offset=${PAIRS + 16 * index} $at)`;
+const set = (index: number, value: string): string =>
+  `(v128.store offset=${PAIRS + 16 * index} $at ${value})`;
+
+/** A function that runs `body` with `$at` at each number of so many summaries. */
+const forNumbers = (name: string, body: string): string =>
+  `(func (export "${name}") (param $slots i32) (local $at i32) (local $pair v128)
+    (loop ${body}
+      (br_if 0 (i32.lt_u (local.tee $at (i32.add $at (i32.const 8)))
+        (i32.mul $slots (i32.const ${SUMMARY_BYTES}))))))`;
+const TWICE = "(i32.shl $at (i32.const 1))";
+
+// A place outside the window goes to the spare slot. With NaN, `pmin` and `pmax` keep what they had.
+const SOURCE = withLocals(`(module
+  (memory (export "memory") 3)
+  ${
+  forNumbers(
+    "join",
+    `(v128.store offset=${PAIRS} ${TWICE} ${both(SUMMARIES, OTHER_SUMMARIES, "$at")})`,
+  )
+}
+  ${
+  forNumbers(
+    "part",
+    `(local.set $pair (v128.load offset=${PAIRS} ${TWICE}))
+    (v128.store64_lane offset=${SUMMARIES} 0 $at $pair)
+    (v128.store64_lane offset=${OTHER_SUMMARIES} 1 $at $pair)`,
+  )
+}
   (func (export "scatter") (param $count i32) (param $first i32) (param $slots i32)
-    (local $k i32) (local $at i32) (local $sum f64) (local $next f64) (local $added f64) (local $plain f64)
-    (local $value v128) (local $known v128) (local $flip v128) (local $one v128)
-    (local.set $flip (v128.const f64x2 0 -0))
-    (local.set $one (v128.const f64x2 1 1))
-    (loop $values
+    (local $k i32) (local $at i32) (local $value v128) (local $known v128) (local $one v128)
+    (local $sum v128) (local $next v128) (local $added v128)
+    (local.set $one (f64x2.splat (f64.const 1)))
+    (loop
       (local.set $at (i32.sub (i32.load offset=${PLACES} (i32.shl $k (i32.const 2))) $first))
-      (local.set $at (i32.mul (select $at $slots (i32.lt_u $at $slots)) (i32.const ${SUMMARY_BYTES})))
-      (local.set $value (v128.load64_splat offset=${VALUES} (i32.shl $k (i32.const 3))))
-      (v128.store ${part(MIN)} $at (v128.xor $flip
-        (f64x2.pmin (v128.xor $flip (v128.load ${part(MIN)} $at)) (v128.xor $flip $value))))
+      (local.set $at
+        (i32.mul (select $at $slots (i32.lt_u $at $slots)) (i32.const ${2 * SUMMARY_BYTES})))
+      (local.set $value ${both(VALUES, OTHER_VALUES, "(i32.shl $k (i32.const 3))")})
+      ${set(MIN, `(f64x2.pmin ${part(MIN)} $value)`)}
+      ${set(MAX, `(f64x2.pmax ${part(MAX)} $value)`)}
       (local.set $known (f64x2.eq $value $value))
-      (f64.store ${part(COUNT)} $at
-        (f64.add (f64.load ${part(COUNT)} $at) (f64x2.extract_lane 0 (v128.and $known $one))))
-      (local.set $plain (f64x2.extract_lane 0 (v128.and $known $value)))
-      (local.set $sum (f64.load ${part(SUM)} $at))
-      (local.set $next (f64.add $sum $plain))
-      (local.set $added (f64.sub $next $sum))
-      (f64.store ${part(SUM)} $at $next)
-      (f64.store ${part(SUM + 1)} $at (f64.add (f64.load ${part(SUM + 1)} $at)
-        (f64.add (f64.sub $sum (f64.sub $next $added)) (f64.sub $plain $added))))
-      (br_if $values (i32.lt_u (local.tee $k (i32.add $k (i32.const 1))) $count))))
-`.replace(/(?<!(?:local\.(?:set|tee)|local|param|loop|br_if) )\$\w+/g, "(local.get $&)") + `
-  ${exportedConstants({ BLOCK, SLOTS, VALUES, PLACES, SUMMARIES })})`;
+      ${set(COUNT, `(f64x2.add ${part(COUNT)} (v128.and $known $one))`)}
+      (local.set $value (v128.and $known $value))
+      (local.set $sum ${part(SUM)})
+      ${set(SUM, "(local.tee $next (f64x2.add $sum $value))")}
+      (local.set $added (f64x2.sub $next $sum))
+      ${
+  set(
+    REST,
+    `(f64x2.add ${part(REST)}
+        (f64x2.add (f64x2.sub $sum (f64x2.sub $next $added)) (f64x2.sub $value $added)))`,
+  )
+}
+      (br_if 0 (i32.lt_u (local.tee $k (i32.add $k (i32.const 1))) $count))))
+  ${exportedConstants({ BLOCK, SLOTS, VALUES, PLACES, SUMMARIES })})`);
 
 /** The kernel's bytes, in base 64. */
 export const assemble = (): Promise<string> => assembleText(SOURCE);

@@ -1,6 +1,7 @@
 // The general way to answer a question: by group, and with any kind of state. It adds up entries
 // where they hold what is asked, and otherwise points.
 import { kindsFor, readField } from "./aggregates/request.ts";
+import type { Picks } from "./aggregates/state.ts";
 import { Collector, type States } from "./aggregates/states.ts";
 import { regroupPoints } from "./groups/narrow.ts";
 import type { BlockParts } from "./parts.ts";
@@ -8,44 +9,48 @@ import type { Plan } from "./plan.ts";
 import { pointsOfCells, splitByCells } from "./point_runs.ts";
 import { type Answer, type Question, valuesOf } from "./question.ts";
 import { pushRun, type Runs } from "./runs.ts";
-import { type Codes, type PointGroups, rowsOf } from "./segment.ts";
+import { type PointGroups, rowsOf } from "./segment.ts";
 
 /** What points are to a region: surely inside, in a boundary cell that is taken, or in one that is not. */
 const INNER = 0, TAKEN = 1, SKIPPED = 2, ROLES = 3;
 
 /** Items are listed this many at a time, so that the lists never leave the cache. */
-const BATCH = 2048;
-const rows = new Uint32Array(BATCH),
-  codes = new Uint32Array(BATCH),
-  values = new Float64Array(BATCH);
-const picks = {
-  rows: rows as Uint32Array | undefined,
-  places: new Int32Array(BATCH),
-  count: 0,
-  window: [0, 0] as [number, number],
-};
+const BATCH = 4096;
+const rows = new Uint32Array(BATCH), places = new Int32Array(BATCH);
 
-/** From this length a run is quicker to copy in one call than item by item. */
-const LONG_RUN = 24;
+// These loops call nothing, so that V8 keeps their arrays in registers.
 
-/** Copies the items in `runs`, which index `selected` if that is given, one after another. */
-function copyRuns(
-  source: Float64Array | Codes,
-  selected: Uint32Array | undefined,
-  runs: readonly number[],
-  out: Float64Array | Uint32Array,
-): void {
-  for (let r = 0, at = 0; r < runs.length; r += 2) {
-    const from = runs[r], to = runs[r + 1];
-    if (selected !== undefined) {
-      for (let k = from; k < to; k++) out[at++] = source[selected[k]];
-    } else if (to - from < LONG_RUN) {
-      for (let k = from; k < to; k++) out[at++] = source[k];
-    } else {
-      out.set(source.subarray(from, to), at);
-      at += to - from;
-    }
+/** Lists from `at` the points [from, to), which index `selected` if that is given. */
+function listRows(selected: Uint32Array | undefined, from: number, to: number, at: number): void {
+  if (selected === undefined) { for (let k = from; k < to; k++) rows[at++] = k; }
+  else for (let k = from; k < to; k++) rows[at++] = selected[k];
+}
+
+/** Drops the listed points that are in no group, and notes the others' groups; counts them. */
+function findGroups({ codes, places: groupOf }: PointGroups, count: number): number {
+  let kept = 0;
+  for (let k = 0; k < count; k++) {
+    const row = rows[k], group = groupOf[codes[row]];
+    if (group < 0) continue;
+    rows[kept] = row;
+    places[kept++] = group;
   }
+  return kept;
+}
+
+/** Turns groups into slots from item `k` on, and tallies them. Stops at one that has no slot yet. */
+function tally(
+  slots: Int32Array,
+  tallies: Float64Array,
+  role: number,
+  k: number,
+  count: number,
+): number {
+  for (let slot; k < count && (slot = slots[places[k]]) >= 0; k++) {
+    places[k] = slot;
+    tallies[ROLES * slot + role]++;
+  }
+  return k;
 }
 
 /** The runs of a plan's cells in each role. */
@@ -126,11 +131,11 @@ export class Gatherer {
   }
 
   addDigest({ groups, tallies, states }: Digest): void {
-    const slots = this.#slots, places = new Int32Array(groups.length).fill(-1);
+    const places = new Int32Array(groups.length).fill(-1);
     for (let k = 0; k < groups.length; k++) {
       const own = this.#ofGroup?.[groups[k]] ?? 0;
       if (own < 0) continue;
-      const slot = places[k] = slots[own] < 0 ? this.#open(own) : slots[own];
+      const slot = places[k] = this.#slotOf(own);
       for (let role = 0; role < ROLES; role++) {
         this.#tallies[ROLES * slot + role] += tallies[ROLES * k + role];
       }
@@ -164,48 +169,39 @@ export class Gatherer {
     this.#addPoints(segment, rest, INNER);
   }
 
-  #open(group: number): number {
-    return this.#slots[group] = this.#touched.push(group) - 1;
+  #slotOf(group: number): number {
+    const slot = this.#slots[group];
+    return slot < 0 ? this.#slots[group] = this.#touched.push(group) - 1 : slot;
   }
 
-  /** Hands the first `count` picks to each collector, unless they only count towards a bound. */
-  #flush(
-    picked: Uint32Array | undefined,
-    count: number,
-    role: number,
-    add: (collector: Collector, column: number) => void,
-  ): void {
-    if (role === SKIPPED || count === 0) return;
-    picks.rows = picked;
-    picks.count = count;
-    picks.window[1] = this.#touched.length;
-    this.#collectors.forEach((collector, input) => {
-      collector.reserve(this.#touched.length);
-      add(collector, this.#question.request.columns[input]);
-    });
+  /** The first `count` listed items, with room for their slots in every collector. */
+  #picks(count: number): Picks {
+    for (const collector of this.#collectors) collector.reserve(this.#touched.length);
+    return { rows, places, count, window: [0, this.#touched.length] };
   }
 
   #addEntries(cells: Runs, role: number): void {
     const { starts, group, offsets, states } = this.#parts.table.entries!;
-    const ofGroup = this.#ofGroup, slots = this.#slots, tallies = this.#tallies;
-    const { places } = picks;
-    const add = (collector: Collector, column: number): void =>
-      collector.addStates(states[column], picks);
+    const ofGroup = this.#ofGroup, tallies = this.#tallies;
+    const flush = (count: number): void => {
+      if (role === SKIPPED) return;
+      const picks = this.#picks(count), { columns } = this.#question.request;
+      this.#collectors.forEach((collector, k) => collector.addStates(states[columns[k]], picks));
+    };
     let count = 0;
     for (let r = 0; r < cells.length; r += 2) {
       for (let k = starts[cells[r]], end = starts[cells[r + 1]]; k < end; k++) {
         const own = ofGroup === undefined ? 0 : ofGroup[group[k]];
         if (own < 0) continue;
-        const slot = slots[own] < 0 ? this.#open(own) : slots[own];
+        const slot = places[count] = this.#slotOf(own);
         tallies[ROLES * slot + role] += offsets[k + 1] - offsets[k];
         rows[count] = k;
-        places[count] = slot;
         if (++count < BATCH) continue;
-        this.#flush(rows, count, role, add);
+        flush(count);
         count = 0;
       }
     }
-    this.#flush(rows, count, role, add);
+    if (count > 0) flush(count);
   }
 
   #groupsOf(segment: number): PointGroups | undefined {
@@ -217,22 +213,21 @@ export class Gatherer {
 
   #addPoints(index: number, points: Runs, role: number): void {
     const segment = this.#parts.segments![index], selected = rowsOf(segment);
-    const groups = this.#groupsOf(index), batch: number[] = [];
-    const add = (collector: Collector, column: number): void => {
-      copyRuns(valuesOf(this.#question, column, segment.values, index), selected, batch, values);
-      collector.addValues(values, picks);
-    };
+    const groups = this.#groupsOf(index), question = this.#question;
     let count = 0;
     const flush = (): void => {
-      if (groups) copyRuns(groups.codes, selected, batch, codes);
-      this.#place(groups, count, role);
-      this.#flush(undefined, count, role, add);
-      count = batch.length = 0;
+      const picks = this.#picks(this.#place(groups, count, role));
+      count = 0;
+      if (role === SKIPPED) return;
+      const values = question.request.columns.map((k) =>
+        valuesOf(question, k, segment.values, index)
+      );
+      Collector.addColumns(this.#collectors, values, picks);
     };
     for (let r = 0; r < points.length; r += 2) {
       for (let from = points[r] | 0, end = points[r + 1] | 0; from < end;) {
         const to = Math.min(end, from + BATCH - count);
-        batch.push(from, to);
+        listRows(selected, from, to, count);
         if ((count += to - from) === BATCH) flush();
         from = to;
       }
@@ -240,28 +235,24 @@ export class Gatherer {
     if (count > 0) flush();
   }
 
-  /** Gives each of the `count` points whose `codes` are at hand its slot, or -1, and counts them. */
-  #place(groups: PointGroups | undefined, count: number, role: number): void {
-    const { places } = picks, slots = this.#slots, tallies = this.#tallies;
+  /** Of `count` listed points, keeps and tallies those in a group, with their slots; counts them. */
+  #place(groups: PointGroups | undefined, count: number, role: number): number {
+    const tallies = this.#tallies, slots = this.#slots;
     if (groups === undefined) {
-      if (slots[0] < 0) this.#open(0);
+      tallies[ROLES * this.#slotOf(0) + role] += count;
       places.fill(0, 0, count);
-      tallies[role] += count;
-      return;
+      return count;
     }
-    const groupOf = groups.places;
-    for (let k = 0; k < count; k++) {
-      const own = groupOf[codes[k]];
-      const slot = places[k] = own < 0 ? -1 : slots[own] < 0 ? this.#open(own) : slots[own];
-      if (slot >= 0) tallies[ROLES * slot + role]++;
-    }
+    const kept = findGroups(groups, count);
+    for (let k = 0; (k = tally(slots, tallies, role, k, kept)) < kept;) this.#slotOf(places[k]);
+    return kept;
   }
 
   /** Appends the rows of what was added, and makes ready for the next region. */
   finish(region: number, answer: Answer): void {
     const { request: { fields }, grouping } = this.#question;
     const touched = this.#touched, slots = this.#slots, tallies = this.#tallies;
-    if (!grouping && touched.length === 0) this.#open(0);
+    if (!grouping && touched.length === 0) this.#slotOf(0);
     const states = this.#collectors.map((collector) => collector.finish(touched.length));
     for (const group of touched.sort((a, b) => a - b)) {
       const slot = slots[group],

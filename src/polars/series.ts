@@ -46,7 +46,11 @@ export function readingSeries(
   onInexact?: (error: unknown) => null,
 ): Series {
   const { kind } = type, unit = kind === "time" ? "ns" : type.unit ?? "us";
-  if (kind === "float") return pl.Series(name, readings as number[], pl.Float64);
+  if (kind === "float") {
+    // Polars copies a typed array whole, but asks V8 for each item of a list.
+    const floats = readings as number[];
+    return pl.Series(name, readings.includes(null) ? floats : new Float64Array(floats), pl.Float64);
+  }
   const values = readings as readonly (number | null)[];
   const isSafe = readings.every((one) => Math.abs(Number(one)) <= Number.MAX_SAFE_INTEGER);
   let integers: Series;

@@ -86,20 +86,28 @@ Deno.test("the SIMD kernel gives the plain loop's very bits", async () => {
       fc.integer({ min: 1, max: 1024 }),
       fc.nat(ODD.length),
       fc.boolean(),
-      (seed, slots, odd, byRows) => {
+      fc.integer({ min: 1, max: 3 }),
+      (seed, slots, odd, byRows, width) => {
         const next = random(seed),
           count = 200_000,
           below = (limit: number) => Math.floor(limit * next());
-        const values = new Float64Array(count).map(() =>
-          odd > 0 && next() < 0.01 ? ODD[below(odd)] : next() - 0.3
+        const columns = Array.from(
+          { length: width },
+          () =>
+            new Float64Array(count).map(() =>
+              odd > 0 && next() < 0.01 ? ODD[below(odd)] : next() - 0.3
+            ),
         );
         const places = new Int32Array(count).map(() => next() < 0.1 ? -1 : 5 + below(slots));
         const rows = byRows ? new Uint32Array(count).map(() => below(count)) : undefined;
         const picks = { rows, places, count, window: [5, 5 + slots] as const };
-        const [fast, plain] = [0, 1].map(() => emptySummaries(slots + 9).full);
-        assert(scatterWithSimd(fast, values, picks));
-        scatterValues(plain, values, picks);
-        assert.deepEqual([...fast], [...plain]);
+        const [fast, plain] = [0, 1].map(() => columns.map(() => emptySummaries(slots + 9).full));
+        // The second time, the summaries already hold values.
+        for (const _ of [1, 2]) {
+          assert(scatterWithSimd(fast, columns, picks));
+          columns.forEach((values, k) => scatterValues(plain[k], values, picks));
+        }
+        assert.deepEqual(fast.map((full) => [...full]), plain.map((full) => [...full]));
       },
     ),
     { seed: 1, numRuns: 15 },

@@ -6,7 +6,7 @@ import { SampleFilling, type Samples } from "./sample.ts";
 import { SKETCH, type Sketches } from "./sketch.ts";
 import type { Filling, Picks, StateKind } from "./state.ts";
 import type { Summaries } from "./summary.ts";
-import { SUMMARY } from "./summary_filling.ts";
+import { scatterColumns, SUMMARY, SummaryFilling } from "./summary_filling.ts";
 
 /** The states of one column, in each of some slots. */
 export interface States {
@@ -60,6 +60,24 @@ export class Collector {
   /** NaN stands for a missing value, and is skipped. */
   addValues(values: Float64Array, picks: Picks): void {
     for (const filling of this.#fillings) filling.addValues(values, picks);
+  }
+
+  /** `addValues` for each collector and its column, but faster where they have summaries. */
+  static addColumns(
+    collectors: readonly Collector[],
+    columns: readonly Float64Array[],
+    picks: Picks,
+  ): void {
+    const summaries: Float64Array[] = [], sources: Float64Array[] = [];
+    collectors.forEach((collector, k) => {
+      for (const filling of collector.#fillings) {
+        if (filling instanceof SummaryFilling) {
+          summaries.push(filling.full);
+          sources.push(columns[k]);
+        } else filling.addValues(columns[k], picks);
+      }
+    });
+    scatterColumns(summaries, sources, picks);
   }
 
   /** `states` has every kind that is being filled. */

@@ -21,6 +21,16 @@ export function scatterValues(full: Float64Array, values: Float64Array, picks: P
   }
 }
 
+/** `scatterValues` for several columns and their summaries. */
+export function scatterColumns(
+  summaries: readonly Float64Array[],
+  columns: readonly Float64Array[],
+  picks: Picks,
+): void {
+  if (scatterWithSimd(summaries, columns, picks)) return;
+  summaries.forEach((full, k) => scatterValues(full, columns[k], picks));
+}
+
 function scatterSummaries(
   full: Float64Array,
   { full: source, lone }: Summaries,
@@ -41,13 +51,18 @@ function scatterSummaries(
   }
 }
 
-class SummaryFilling implements Filling<Summaries> {
+export class SummaryFilling implements Filling<Summaries> {
   readonly #out = emptySummaries(0);
   readonly #allocate: Allocate;
   #length = 0;
 
   constructor(allocate: Allocate) {
     this.#allocate = allocate;
+  }
+
+  /** The summaries so far. `reserve` may replace the array. */
+  get full(): Float64Array {
+    return this.#out.full;
   }
 
   get bytes(): number {
@@ -62,8 +77,7 @@ class SummaryFilling implements Filling<Summaries> {
   }
 
   addValues(values: Float64Array, picks: Picks): void {
-    const { full } = this.#out;
-    if (!scatterWithSimd(full, values, picks)) scatterValues(full, values, picks);
+    scatterColumns([this.full], [values], picks);
   }
 
   addStates(states: Summaries, picks: Picks): void {

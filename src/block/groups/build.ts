@@ -86,7 +86,8 @@ function fillEntries(
   [from, to]: Spans,
   codeOf: Uint32Array,
   { starts, group }: Listed,
-  columns: readonly (readonly [Collector, Float64Array])[],
+  collectors: readonly Collector[],
+  columns: readonly Float64Array[],
 ): void {
   const entryOf = new Int32Array(points.places.length).fill(-1),
     places = new Int32Array(PIECE_POINTS);
@@ -99,7 +100,7 @@ function fillEntries(
       count: next - first,
       window: [firstEntry, endEntry] as const,
     };
-    for (const [collector, values] of columns) collector.addValues(values.subarray(first), picks);
+    Collector.addColumns(collectors, columns.map((values) => values.subarray(first)), picks);
     first = next;
   };
   for (let cell = 0; cell < to.length; cell++) {
@@ -145,13 +146,8 @@ export function aggregateGroups(
         new Collector(one, allocate)
       );
       for (const collector of collectors) collector.reserve(length);
-      fillEntries(
-        points,
-        spans,
-        codeOf,
-        listed,
-        collectors.map((one, k) => [one, segment.values[column + k]]),
-      );
+      const columns = segment.values.slice(column, column + atOnce);
+      fillEntries(points, spans, codeOf, listed, collectors, columns);
       ready = collectors.map((collector) => collector.finish(length));
     }
     return ready.shift()!;
