@@ -1,6 +1,8 @@
 // A covering fitted to a block. The walk enters only cells that hold data, so its cost follows the
 // data along the outline, not the level or the size of the region.
-import { childEnd } from "../cells/id.ts";
+import type { Bounds } from "../cells/geometry.ts";
+import { allocateKeys, cellRange, childEnd } from "../cells/id.ts";
+import { keyer } from "../cells/key.ts";
 import { cursor, type Mode, sideOf, takesBoundary } from "../region/cover.ts";
 import { INSIDE, OUTSIDE, type Shape } from "../region/shape.ts";
 import type { CellTable } from "./table.ts";
@@ -64,15 +66,32 @@ function visit(
   return true;
 }
 
-/** Covers `shape` with the table's cells. */
-export function planQuery(table: CellTable, shape: Shape, mode: Mode): Plan {
+const middle = { lng: new Float64Array(1), lat: new Float64Array(1), ...allocateKeys(1) };
+
+/** Whether one in 64 of the cells about a box holds data. The answer only steers the speed. */
+function isDense(table: CellTable, [west, south, east, north]: Bounds): boolean {
+  const { lng, lat, hi, lo } = middle;
+  lng[0] = (west + east) / 2;
+  lat[0] = (south + north) / 2;
+  keyer.leafKeys(lng, lat, 0, 1, hi, lo);
+  const level = Math.min(
+    Math.floor(Math.log2(64 / Math.max(east - west, north - south))),
+    table.level,
+  );
+  const [from, to] = cellRange(table.first, hi[0], lo[0], Math.max(level, 0));
+  return 64 * (to - from) >= 4 ** (table.level - level);
+}
+
+/** Covers a shape with the table's cells. */
+export function planQuery(table: CellTable, given: Shape, mode: Mode): Plan {
+  const shape = given.rasterize?.(table.level, () => isDense(table, given.bounds)) ?? given;
   const plan: Plan = { cells: [], boundary: [], count: 0, lower: 0, upper: 0 };
   for (let from = 0; from < table.length;) {
     // A face is two digits of a key: levels -1 and 0.
     const face = table.first.hi[from] >>> 28;
     const half = childEnd(table.first, -1, face >> 2, from, table.length);
     const to = childEnd(table.first, 0, face & 3, from, half);
-    cursor.start(face);
+    cursor.start(face, !shape.needsNoCorners);
     visit(table, shape, mode, plan, from, to);
     from = to;
   }

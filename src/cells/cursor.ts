@@ -15,7 +15,6 @@ let kept = 0;
 const grid = new Float64Array(18);
 
 // The path from the face, by level. V8 compiles a module's own arrays into the code.
-/** The cell's coordinates on its face, counted in cells of its level. */
 const columns = new Int32Array(31), rows = new Int32Array(31);
 /** Which child the cell is, as `2 * column + row`, and its own slot once it is split. */
 const children = new Int32Array(31), ownSlots = new Int32Array(31);
@@ -37,10 +36,16 @@ export class Cursor {
    */
   readonly corners: Float64Array = slots;
   at = 0;
+  /** By level: the cell's place on its face, counted in cells of that level. */
+  readonly column: Int32Array = columns;
+  readonly row: Int32Array = rows;
+  /** While this is false, splitting costs nothing, and `corners` and `cosine` mean nothing. */
+  hasCorners = true;
 
   /** Moves to a whole face. */
-  start(face: number): void {
+  start(face: number, hasCorners = true): void {
     this.face = face;
+    this.hasCorners = hasCorners;
     this.level = 0;
     orientations[0] = face & 1;
     if (kept === MOST_KEPT) {
@@ -51,6 +56,7 @@ export class Cursor {
 
   /** Readies the children of the ancestor at `level`. Call it once before entering them. */
   split(level: number): void {
+    if (!this.hasCorners) return;
     const link = level === 0 ? this.face : 4 * ownSlots[level - 1] + children[level];
     if ((ownSlots[level] = links[link]) !== 0) return;
     // A cell that cannot be kept has a slot for its level, until the walk leaves it.
@@ -94,14 +100,21 @@ export class Cursor {
 
   /** Moves to the child at `level` with `position` on the curve, from 0 to 3. */
   enter(level: number, position: number): void {
-    const orientation = orientations[level - 1], slot = SLOT * ownSlots[level - 1];
+    const orientation = orientations[level - 1];
     const child = children[level] = childIJ[4 * orientation + position];
-    this.level = level;
     columns[level] = 2 * columns[level - 1] + (child >> 1);
     rows[level] = 2 * rows[level - 1] + (child & 1);
     orientations[level] = orientation ^ childTurn[position];
+    this.reenter(level);
+  }
+
+  /** Moves to the cell that was last entered at `level`, whose parent is split. */
+  reenter(level: number): void {
+    this.level = level;
+    if (level === 0 || !this.hasCorners) return;
+    const slot = SLOT * ownSlots[level - 1];
     cosines[level] = slots[slot + COSINE];
-    this.at = slot + 8 * child;
+    this.at = slot + 8 * children[level];
   }
 
   /** Writes the longitude and latitude of the centre of the ancestor at `level`. */

@@ -15,6 +15,12 @@ export function stToUV(s: number): number {
   return s >= 0.5 ? (4 * s * s - 1) / 3 : (1 - 4 * (1 - s) * (1 - s)) / 3;
 }
 
+/** The inverse of `stToUV`. */
+export function uvToST(u: number): number {
+  const root = 0.5 * Math.sqrt(1 + 3 * Math.abs(u));
+  return u >= 0 ? root : 1 - root;
+}
+
 // Each face's u, v and outward axes in x, y, z.
 // deno-fmt-ignore
 const AXES = Float64Array.of(

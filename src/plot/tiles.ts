@@ -1,6 +1,6 @@
 // Where on S2's cube each pixel of a map lies, for any projection. The projection is asked about a
 // few points only: between them face coordinates are interpolated, on tiles small enough for that.
-import { toFaceAxes, toVector } from "../cells/geometry.ts";
+import { toFaceAxes, toVector, uvToST } from "../cells/geometry.ts";
 
 /** A map's frame in pixels, and its projection. Either way it gives nothing for what is not on it. */
 export interface Camera {
@@ -32,10 +32,6 @@ const LARGEST = 32;
 const MOST_SHIFT = 0.2;
 
 const xyz = new Float64Array(3), uvw = new Float64Array(3);
-
-function uvToST(u: number): number {
-  return u >= 0 ? 0.5 * Math.sqrt(1 + 3 * u) : 1 - 0.5 * Math.sqrt(1 - 3 * u);
-}
 
 function spotAt(camera: Camera, column: number, row: number): Spot | undefined {
   const position = camera.invert(column + 0.5, row + 0.5);

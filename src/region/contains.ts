@@ -6,6 +6,7 @@ import { orient2d } from "./deps.ts";
 import * as edgeTree from "./edge_tree.ts";
 import type { EdgeTree } from "./edge_tree.ts";
 import { sideOfArc } from "./geodesic.ts";
+import type { RingRole } from "./rings.ts";
 
 const { FROM, LEFT, NODE, RIGHT, TO } = edgeTree;
 
@@ -56,7 +57,11 @@ export function ringsAround(tree: EdgeTree, x: number, y: number, out: number[])
 }
 
 /** Whether a point in just the first `count` of `rings`, which ascend, is in the shape. */
-export function isFilled(tree: EdgeTree, rings: readonly number[], count: number): boolean {
+export function isFilled(
+  tree: { rings: readonly RingRole[] },
+  rings: readonly number[],
+  count: number,
+): boolean {
   // Holes follow their shells, so a part holds the point if its last ring here is a shell.
   for (let k = 0; k < count; k++) {
     const { part, hole } = tree.rings[rings[k]];

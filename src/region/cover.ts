@@ -58,7 +58,8 @@ export interface Covering {
 }
 
 /** The cells that `mode` takes, with or without data: inner ones as large as can be. */
-export function cover(shape: Shape, finest: number, mode: Mode): Covering {
+export function cover(given: Shape, finest: number, mode: Mode): Covering {
+  const shape = given.rasterize?.(finest, () => true) ?? given;
   const cells: Covering = { hi: [], lo: [], level: [], inner: [] };
   const key = allocateKeys(1);
   let boundary = 0;
@@ -99,7 +100,7 @@ export function cover(shape: Shape, finest: number, mode: Mode): Covering {
     return true;
   };
   for (let face = 0; face < 6; face++) {
-    cursor.start(face);
+    cursor.start(face, !shape.needsNoCorners);
     visit(0);
   }
   return cells;

@@ -1,6 +1,6 @@
-import { toVector, wrapLongitude } from "../cells/geometry.ts";
+import { type Bounds, toVector, wrapLongitude } from "../cells/geometry.ts";
 import { apexLatitude, arcStray } from "./geodesic.ts";
-import type { PlaneRing } from "./rings.ts";
+import type { PlaneRing, RingRole } from "./rings.ts";
 
 const LEAF_EDGES = 16, MOST_MEASURED = 32;
 /** Keeps a divisor, and a stray that is known, from being 0. */
@@ -28,7 +28,7 @@ export class EdgeTree {
   /** A leaf has no `LEFT` (-1), and a node above the rings has no `RING` (-1). */
   readonly nodes: Int32Array;
   readonly root: number;
-  readonly rings: { part: number; hole: boolean; node: number }[];
+  readonly rings: (RingRole & { node: number })[];
   /** Tells trees apart without keeping them alive. */
   readonly id: number = treesMade++;
   /** `strayOf` each node, or 0 until it is asked for. */
@@ -63,6 +63,12 @@ export class EdgeTree {
       return { part: ring.part, hole: ring.hole, node };
     });
     this.root = this.#group(this.rings.map((ring) => ring.node), 0, rings.length, 0);
+  }
+
+  /** The box round all edges. */
+  get bounds(): Bounds {
+    const { boxes } = this, at = 4 * this.root;
+    return [boxes[at], boxes[at + 1], boxes[at + 2], boxes[at + 3]];
   }
 
   /** Whether the edge runs along a pole, where it closes a ring but is no outline. */

@@ -12,6 +12,7 @@ import {
 } from "./near_outline.ts";
 import { CellOutline, outlineSlack } from "./outline.ts";
 import { patchOfBox, patchOfCell } from "./patch.ts";
+import { rasterize } from "./raster.ts";
 import type { PlaneRing } from "./rings.ts";
 import { BOUNDARY, INSIDE, OUTSIDE, type Shape, type Side } from "./shape.ts";
 import { sideDespite } from "./union.ts";
@@ -26,25 +27,50 @@ const NEVER = 31;
 /** The cosine of 84°. */
 const POLAR = 0.1;
 
+function boundsOf(rings: readonly PlaneRing[]): Bounds {
+  let west = Infinity, south = Infinity, east = -Infinity, north = -Infinity;
+  for (const { points } of rings) {
+    for (let k = 0; k < points.length; k += 2) {
+      const x = points[k], y = points[k + 1];
+      if (x < west) west = x;
+      if (x > east) east = x;
+      if (y < south) south = y;
+      if (y > north) north = y;
+    }
+  }
+  return [west, south, east, north];
+}
+
 /**
  * The union of polygons. Each cell or box hands its children only the stretches of outline near it,
  * and a stretch is opened only when they get small beside it. So the cost follows the cells visited,
  * and no vertex is ever projected.
  */
 export class Polygons implements Shape {
-  readonly tree: EdgeTree;
   readonly bounds: Bounds;
+  readonly #rings: readonly PlaneRing[];
+  readonly #geodesic: boolean;
+  #tree: EdgeTree | undefined;
   /** The level from which the cells on the cursor's path are near one ring at most. */
   #aloneFrom = 0;
   /** Cells coarser than this level are larger than the shape, so a close look at them is wasted. */
   readonly #sizeLevel: number;
 
-  /** `rings` is not empty. */
+  /** `rings` is not empty, and nothing changes them later. */
   constructor(rings: readonly PlaneRing[], geodesic: boolean) {
-    const { boxes, root } = this.tree = new EdgeTree(rings, geodesic);
-    this.bounds = [boxes[4 * root], boxes[4 * root + 1], boxes[4 * root + 2], boxes[4 * root + 3]];
-    const [west, south, east, north] = this.bounds;
+    this.#rings = rings;
+    this.#geodesic = geodesic;
+    const [west, south, east, north] = this.bounds = geodesic ? this.tree.bounds : boundsOf(rings);
     this.#sizeLevel = Math.log2(64 / Math.max(east - west, north - south));
+  }
+
+  /** Made when first needed, since a raster seldom does. */
+  get tree(): EdgeTree {
+    return this.#tree ??= new EdgeTree(this.#rings, this.#geodesic);
+  }
+
+  rasterize(level: number, isDense: () => boolean): Shape | undefined {
+    return this.#geodesic ? undefined : rasterize(this, this.#rings, level, isDense);
   }
 
   contains(lng: number, lat: number): boolean {

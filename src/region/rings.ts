@@ -7,12 +7,16 @@ import type { EdgeRule } from "./edges.ts";
 /** Checked positions: longitude and latitude in turn, with no repeats and no closing vertex. */
 export type Ring = Float64Array;
 
-/** A closed ring in the plane. A point is in a part if a shell of it holds it and no hole does. */
-export interface PlaneRing {
-  /** Like a `Ring`, but the last vertex may repeat. */
-  points: Float64Array;
+/** A point is in a part if a shell of it holds it and no hole does. */
+export interface RingRole {
   part: number;
   hole: boolean;
+}
+
+/** A closed ring in the plane. */
+export interface PlaneRing extends RingRole {
+  /** Like a `Ring`, but the last vertex may repeat. */
+  points: Float64Array;
 }
 
 /** A ring with, for each vertex and for the return to the first, the whole turns added to it. */

@@ -46,6 +46,14 @@ export interface Shape {
   ): number;
   /** How far, in radians, a final `BOUNDARY` cell may still be from the outline. Default: 0. */
   slack?(cursor: Cursor): number;
+  /**
+   * A stand-in that gives the same cells to one walk down to `level`, but faster, if there is one.
+   * It is valid until the next call. `isDense` says whether the walk enters a fair share of the
+   * cells about the shape.
+   */
+  rasterize?(level: number, isDense: () => boolean): Shape | undefined;
+  /** Whether `classify` does without the cursor's corners. */
+  readonly needsNoCorners?: boolean;
 }
 
 /** The shape of a null or empty geometry. */

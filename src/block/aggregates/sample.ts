@@ -75,6 +75,25 @@ export function distinctOf({ starts, values }: Samples, slot: number): number {
   return seen.length;
 }
 
+/** Writes the picked values that are not missing to `out` from `next`; returns their end. */
+function listValues(source: Float64Array, picks: Picks, out: Float64Array, next: number): number {
+  const { rows, places, count } = picks;
+  for (let k = 0; k < count; k++) {
+    const value = out[next] = source[rows === undefined ? k : rows[k]];
+    if (value === value && places[k] >= 0) next++;
+  }
+  return next;
+}
+
+/** The same for their slots. */
+function listSlots(source: Float64Array, picks: Picks, out: Int32Array, next: number): void {
+  const { rows, places, count } = picks;
+  for (let k = 0; k < count; k++) {
+    const value = source[rows === undefined ? k : rows[k]];
+    if (value === value && places[k] >= 0) out[next++] = places[k];
+  }
+}
+
 /** Samples are never saved or merged, so this is all that their kind needs. */
 export class SampleFilling implements Omit<Filling<Samples>, "addStates"> {
   #values = new Float64Array(0);
@@ -90,29 +109,32 @@ export class SampleFilling implements Omit<Filling<Samples>, "addStates"> {
 
   reserve(): void {}
 
-  addValues(source: Float64Array, { rows, places, count, window }: Picks): void {
-    let next = this.#count;
+  addValues(source: Float64Array, picks: Picks): void {
+    const from = this.#count, most = from + picks.count;
     // Pages that are never written cost nothing, and copying into fresh ones costs a lot.
-    if (next + count > this.#values.length) {
-      this.#values = withRoom(this.#values.subarray(0, next), 8 * (next + count));
-      this.#slots = withRoom(this.#slots.subarray(0, this.#slotted), this.#values.length);
+    if (most > this.#values.length) {
+      this.#values = withRoom(this.#values.subarray(0, from), 8 * most);
     }
-    const values = this.#values, slots = this.#slots;
-    const isSlotted = this.#slotted > 0 || window?.[1] !== 1;
-    if (isSlotted) slots.fill(0, this.#slotted, next);
-    for (let k = 0; k < count; k++) {
-      const value = values[next] = source[rows === undefined ? k : rows[k]];
-      if (isSlotted) slots[next] = places[k];
-      if (value === value && places[k] >= 0) next++;
-    }
-    this.#count = next;
-    if (isSlotted) this.#slotted = next;
+    this.#count = listValues(source, picks, this.#values, from);
+    if (this.#slotted === 0 && picks.window?.[1] === 1) return;
+    this.#slotUpTo(from);
+    listSlots(source, picks, this.#slots, from);
+    this.#slotted = this.#count;
+  }
+
+  /** Gives the values before `end` their entry in `#slots`, and makes room for the others'. */
+  #slotUpTo(end: number): void {
+    this.#slots = this.#slots.length >= this.#values.length
+      ? this.#slots
+      : withRoom(this.#slots.subarray(0, this.#slotted), this.#values.length);
+    this.#slots.fill(0, this.#slotted, end);
   }
 
   finish(length: number): Samples {
-    const count = this.#count, slots = this.#slots, values = this.#values;
+    const count = this.#count, values = this.#values;
     if (length === 1) return { starts: Uint32Array.of(0, count), values };
-    slots.fill(0, this.#slotted, count);
+    this.#slotUpTo(count);
+    const slots = this.#slots;
     const starts = new Uint32Array(length + 1), out = this.#bySlot = withRoom(this.#bySlot, count);
     for (let k = 0; k < count; k++) starts[slots[k] + 1]++;
     for (let slot = 0; slot < length; slot++) starts[slot + 1] += starts[slot];
