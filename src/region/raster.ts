@@ -1,15 +1,16 @@
 // Small polygons drawn onto the cells of one level, so that a walk only looks its cells up. A cell
 // that the drawing leaves in doubt goes to the polygons themselves, so the sides are the same.
 import type { Cursor } from "../cells/cursor.ts";
-import type { Bounds } from "../cells/geometry.ts";
+import { type Bounds, CELL_SIZE, DEGREES } from "../cells/geometry.ts";
 import { isFilled } from "./contains.ts";
 import { sideOf } from "./cover.ts";
-import { type GridPath, stepAt, toGridPath } from "./grid_path.ts";
+import { type Grid, toGrid, trace } from "./grid_path.ts";
+import * as gridPath from "./grid_path.ts";
 import type { PlaneRing } from "./rings.ts";
 import { BOUNDARY, INSIDE, OUTSIDE, type Shape, type Side } from "./shape.ts";
 
-/** The most steps across a shape. A larger one would seldom fit the window. */
-const MOST_ACROSS = 1024;
+const { places } = gridPath;
+
 const MOST_CELLS = 1 << 20, MOST_ROWS = 1 << 11, MOST_RINGS = 1 << 12, MOST_CROSSINGS = 1 << 16;
 /** Each look-up reads its row's crossings, so rows may have this many on average. */
 const CROSSINGS_A_ROW = 32;
@@ -35,9 +36,7 @@ const crossingColumns = new Int32Array(MOST_CROSSINGS),
 const drawn = { tiers: 0, crossings: 0, cells: 0, shared: 0 };
 
 /** Lays out an empty window; false if it is too large. */
-function clear({ extent, doubt }: GridPath, level: number): boolean {
-  const left = Math.floor(extent[0] - doubt), bottom = Math.floor(extent[1] - doubt);
-  const right = Math.floor(extent[2] + doubt), top = Math.floor(extent[3] + doubt);
+function clear({ extent: [left, bottom, right, top] }: Grid, level: number): boolean {
   const width = right - left + 1, height = top - bottom + 1;
   if (width * height > MOST_CELLS || Math.max(width, height) > MOST_ROWS) return false;
   let size = 0;
@@ -75,7 +74,7 @@ function mark(column: number, row: number, value: number): void {
 }
 
 /** Marks all that the step from `places[at]` may come near. */
-function markAround({ places, doubt }: GridPath, at: number, value: number): void {
+function markAround(doubt: number, at: number, value: number): void {
   const x0 = places[at], y0 = places[at + 1], x1 = places[at + 2], y1 = places[at + 3];
   const right = Math.max(x0, x1) + doubt, top = Math.max(y0, y1) + doubt;
   for (let row = Math.floor(Math.min(y0, y1) - doubt); row <= top; row++) {
@@ -85,24 +84,24 @@ function markAround({ places, doubt }: GridPath, at: number, value: number): voi
   }
 }
 
-/** Draws the ring whose positions are [from, to) of the path. */
-function draw(path: GridPath, ring: number, from: number, to: number): void {
-  const { places, doubt } = path, clear = 0.5 - doubt, near = 2 * ring + 2;
-  let column0 = places[from] | 0, row0 = places[from + 1] | 0, wasClear = false;
-  for (let at = from; at < to; at += 2) {
+/** Draws the ring whose path is in `places`, up to `end`. */
+function draw(ring: number, end: number, doubt: number): void {
+  const clear = 0.5 - doubt, near = 2 * ring + 2;
+  let column0 = places[0] | 0, row0 = places[1] | 0, wasClear = false;
+  for (let at = 0; at < end; at += 2) {
     const x = places[at], y = places[at + 1], column = x | 0, row = y | 0;
     const isClear = Math.abs(x - column - 0.5) < clear && Math.abs(y - row - 0.5) < clear;
     if (((column ^ column0) | (row ^ row0)) === 0 && isClear && wasClear) continue;
     let crossed = column;
     if (isClear) mark(column, row, near + SURE);
     if (!(isClear && wasClear)) {
-      if (at > from) markAround(path, at - 2, near);
+      if (at > 0) markAround(doubt, at - 2, near);
     } else if (column !== column0 && row !== row0) {
       // The step goes through one of the two cells beside the corner that it passes.
       const dx = x - places[at - 2], dy = y - places[at - 1];
       const lead = Math.abs(x - Math.max(column, column0)) * Math.abs(dy) -
         Math.abs(y - Math.max(row, row0)) * Math.abs(dx);
-      if (Math.abs(lead) <= doubt * (Math.abs(dx) + Math.abs(dy))) markAround(path, at - 2, near);
+      if (Math.abs(lead) <= doubt * (Math.abs(dx) + Math.abs(dy))) markAround(doubt, at - 2, near);
       else if (lead > 0) mark(column, row0, near + SURE);
       else mark(crossed = column0, row, near + SURE);
     }
@@ -203,20 +202,22 @@ export function rasterize(
   isDense: () => boolean,
 ): Shape | undefined {
   const { bounds } = shape, [west, south, east, north] = bounds;
-  const across = Math.max(east - west, north - south) / stepAt(level);
-  if (rings.length > MOST_RINGS || across > MOST_ACROSS) return undefined;
+  const across = Math.max(east - west, north - south) / (DEGREES * CELL_SIZE[level]);
+  if (rings.length > MOST_RINGS || across > MOST_ROWS) return undefined;
   // Drawing costs the same with or without data. For a detailed outline, so does its tree of edges.
   const vertices = rings.reduce((sum, { points }) => sum + points.length / 2, 0);
   // Rings that are fine beside the cells share many of them, which then need that tree as well.
   if (rings.length > 1 && vertices > 64 * across) return undefined;
   if (vertices + 8 < across && !isDense()) return undefined;
-  const path = toGridPath(rings, bounds, level);
-  if (!path || !clear(path, level)) return undefined;
+  const grid = toGrid(bounds, level);
+  if (!grid || !clear(grid, level)) return undefined;
   for (let ring = rings.length - 1; ring >= 0; ring--) {
-    draw(path, ring, ring === 0 ? 0 : path.ends[ring - 1], path.ends[ring]);
+    const end = trace(rings[ring]);
+    if (end < 0) return undefined;
+    draw(ring, end, grid.doubt);
   }
   // Asking the shape about one cell costs as much as ten cells of a walk.
   const isUseful = drawn.crossings < Math.min(MOST_CROSSINGS, CROSSINGS_A_ROW * heights[0]) &&
     10 * drawn.shared <= drawn.cells;
-  return isUseful ? new Raster(shape, rings, path.face, level) : undefined;
+  return isUseful ? new Raster(shape, rings, grid.face, level) : undefined;
 }

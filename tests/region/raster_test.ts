@@ -2,8 +2,9 @@
 import assert from "node:assert/strict";
 import * as fc from "npm:fast-check@5.0.1";
 import { readRegions } from "../../mod.ts";
-import { cellPoint } from "../../src/cells/geometry.ts";
+import { cellPoint, RADIANS, toFaceAxes, toVector, uvToST } from "../../src/cells/geometry.ts";
 import { cover } from "../../src/region/cover.ts";
+import { places, toGrid, trace } from "../../src/region/grid_path.ts";
 import { resolve } from "../../src/region/prepare.ts";
 import type { Shape } from "../../src/region/shape.ts";
 import { box, multi, polygon } from "../support/geometry.ts";
@@ -51,6 +52,37 @@ Deno.test("so it does where vertices lie on the corners and sides of cells, or j
     drawn += +agrees(resolve(polygon(ring), {}).shape, level);
   }
   assert(drawn > 4 * RUNS, `only ${drawn} shapes had a raster`);
+});
+
+Deno.test("all over the globe, a path takes short steps and is as near its ring as is claimed", () => {
+  const next = random(2), vector = new Float64Array(3), axes = new Float64Array(3);
+  let worst = 0;
+  for (let run = 0; run < 100 * RUNS; run++) {
+    const lng = 360 * next() - 180,
+      lat = 160 * next() - 80,
+      level = 10 + run % 8,
+      cells = 2 ** level;
+    const [wide, tall] = [0, 1].map(() => 2 ** (12 - level) * next() ** 2);
+    const grid = toGrid([lng - wide, lat - tall, lng + wide, lat + tall], level);
+    if (!grid) continue;
+    const share = () => Math.max(-1, Math.min(1, 3 * next() - 1.5));
+    const points = Float64Array.from(
+      [wide, tall, wide, tall],
+      (half, k) => (k % 2 ? lat : lng) + half * share(),
+    );
+    const end = trace({ points, part: 0, hole: false });
+    for (let k = 0; k < end; k++) {
+      assert(k < 2 || Math.abs(places[k] - places[k - 2]) < 1);
+      assert(places[k] >= grid.extent[k % 2] && places[k] < grid.extent[2 + k % 2] + 1);
+    }
+    toVector(points[0], points[1], vector, 0);
+    toFaceAxes(grid.face, vector, 0, axes);
+    const claimed = 8 * (Math.max(wide, tall) * RADIANS) ** 3 + 1e-13;
+    for (const k of [0, 1]) {
+      worst = Math.max(worst, Math.abs(places[k] / cells - uvToST(axes[k] / axes[2])) / claimed);
+    }
+  }
+  assert(worst > 0.1 && worst < 0.5, `${worst} of the claimed error`);
 });
 
 Deno.test("a ring inside another part, or a hole outside its shell, is no outline to a raster", () => {
