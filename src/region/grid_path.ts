@@ -10,7 +10,6 @@ import {
 } from "../cells/geometry.ts";
 import { allocateKeys } from "../cells/id.ts";
 import { keyer } from "../cells/key.ts";
-import type { PlaneRing } from "./rings.ts";
 
 const MOST_LATITUDE = 80, MOST_DOUBT = 1 / 128, MOST_STEPS = 1 << 17;
 
@@ -90,7 +89,7 @@ export const places: Float64Array = path;
  * Writes to `places` the path once round a ring in the last grid's box. Returns how many numbers that
  * is, or -1 if they do not fit.
  */
-export function trace({ points }: PlaneRing): number {
+export function trace(points: Float64Array): number {
   const lng = terms[0], lat = terms[1], { length } = points;
   const c = terms[COLUMN], cx = terms[COLUMN + 1], cy = terms[COLUMN + 2];
   const cxx = terms[COLUMN + 3], cxy = terms[COLUMN + 4], cyy = terms[COLUMN + 5];

@@ -29,14 +29,11 @@ const POLAR = 0.1;
 
 function boundsOf(rings: readonly PlaneRing[]): Bounds {
   let west = Infinity, south = Infinity, east = -Infinity, north = -Infinity;
-  for (const { points } of rings) {
-    for (let k = 0; k < points.length; k += 2) {
-      const x = points[k], y = points[k + 1];
-      if (x < west) west = x;
-      if (x > east) east = x;
-      if (y < south) south = y;
-      if (y > north) north = y;
-    }
+  for (const { bounds } of rings) {
+    west = Math.min(west, bounds[0]);
+    south = Math.min(south, bounds[1]);
+    east = Math.max(east, bounds[2]);
+    north = Math.max(north, bounds[3]);
   }
   return [west, south, east, north];
 }

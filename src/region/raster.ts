@@ -54,22 +54,22 @@ function clear({ extent: [left, bottom, right, top] }: Grid, level: number): boo
   return true;
 }
 
-const indexOf = (tier: number, column: number, row: number): number =>
-  starts[tier] + (row - bottoms[tier]) * widths[tier] + column - lefts[tier];
-
 function mark(column: number, row: number, value: number): void {
-  let at = indexOf(0, column, row);
-  const before = marks[at];
-  if (before !== 0) {
-    const isShared = (before ^ value) > SURE;
-    marks[at] = isShared ? SEVERAL : before | value;
-    drawn.shared += +(isShared && before !== SEVERAL);
+  const at = (row - bottoms[0]) * widths[0] + column - lefts[0] | 0, before = marks[at];
+  if ((before ^ value) > SURE && before !== 0) {
+    drawn.shared += +(before !== SEVERAL);
+    marks[at] = SEVERAL;
     return;
   }
-  drawn.cells++;
-  for (let tier = 1; marks[at] === 0; tier++) {
-    marks[at] = value;
-    if (tier < drawn.tiers) at = indexOf(tier, column >> tier, row >> tier);
+  marks[at] = before | value;
+  drawn.cells += +(before === 0);
+  for (let tier = 1; tier < drawn.tiers; tier++) {
+    const above =
+      Math.imul((row >> tier) - bottoms[tier], widths[tier]) + (column >> tier) - lefts[tier] +
+        starts[tier] | 0;
+    // Looking before the first tiers would be a toss-up.
+    if (tier > 3 && marks[above] !== 0) return;
+    marks[above] = value;
   }
 }
 
@@ -84,24 +84,53 @@ function markAround(doubt: number, at: number, value: number): void {
   }
 }
 
+/** 1 for a position that is surely in the cell in which it seems to be. `clear` is 0.5 less the doubt. */
+const isClear = (x: number, y: number, clear: number): number =>
+  +(Math.abs(x - (x | 0) - 0.5) < clear) & +(Math.abs(y - (y | 0) - 0.5) < clear);
+
+const steps = new Int32Array(places.length / 2);
+
+/**
+ * Lists where the steps start that may leave their cell, and counts them. Most do not, and a branch
+ * would be a toss-up.
+ */
+function listSteps(end: number, clear: number): number {
+  let count = 0, column0 = places[0] | 0, row0 = places[1] | 0, wasClear = 0;
+  for (let at = 2; at < end; at += 2) {
+    const x = places[at],
+      y = places[at + 1],
+      column = x | 0,
+      row = y | 0,
+      nowClear = isClear(x, y, clear);
+    steps[count] = at - 2;
+    count += +(((column ^ column0) | (row ^ row0) | (nowClear & wasClear ^ 1)) !== 0);
+    column0 = column;
+    row0 = row;
+    wasClear = nowClear;
+  }
+  return count;
+}
+
 /** Draws the ring whose path is in `places`, up to `end`. */
 function draw(ring: number, end: number, doubt: number): void {
   const clear = 0.5 - doubt, near = 2 * ring + 2;
-  let column0 = places[0] | 0, row0 = places[1] | 0, wasClear = false;
-  for (let at = 0; at < end; at += 2) {
-    const x = places[at], y = places[at + 1], column = x | 0, row = y | 0;
-    const isClear = Math.abs(x - column - 0.5) < clear && Math.abs(y - row - 0.5) < clear;
-    if (((column ^ column0) | (row ^ row0)) === 0 && isClear && wasClear) continue;
+  for (let k = 0, count = listSteps(end, clear); k < count; k++) {
+    const at = steps[k],
+      x0 = places[at],
+      y0 = places[at + 1],
+      x = places[at + 2],
+      y = places[at + 3];
+    const column0 = x0 | 0, row0 = y0 | 0, column = x | 0, row = y | 0;
+    const endsClear = isClear(x, y, clear);
     let crossed = column;
-    if (isClear) mark(column, row, near + SURE);
-    if (!(isClear && wasClear)) {
-      if (at > 0) markAround(doubt, at - 2, near);
-    } else if (column !== column0 && row !== row0) {
+    if (endsClear) mark(column, row, near + SURE);
+    if (!(endsClear & isClear(x0, y0, clear))) markAround(doubt, at, near);
+    else if (+(column !== column0) & +(row !== row0)) {
       // The step goes through one of the two cells beside the corner that it passes.
-      const dx = x - places[at - 2], dy = y - places[at - 1];
-      const lead = Math.abs(x - Math.max(column, column0)) * Math.abs(dy) -
-        Math.abs(y - Math.max(row, row0)) * Math.abs(dx);
-      if (Math.abs(lead) <= doubt * (Math.abs(dx) + Math.abs(dy))) markAround(doubt, at - 2, near);
+      const wide = Math.abs(x - x0), tall = Math.abs(y - y0);
+      const lead = Math.abs(x - Math.max(column, column0)) * tall -
+        Math.abs(y - Math.max(row, row0)) * wide;
+      if (Math.abs(lead) <= doubt * (wide + tall)) markAround(doubt, at, near);
       else if (lead > 0) mark(column, row0, near + SURE);
       else mark(crossed = column0, row, near + SURE);
     }
@@ -112,9 +141,6 @@ function draw(ring: number, end: number, doubt: number): void {
       nextCrossings[crossing] = firstCrossings[list];
       firstCrossings[list] = crossing;
     }
-    column0 = column;
-    row0 = row;
-    wasClear = isClear;
   }
 }
 
@@ -212,7 +238,7 @@ export function rasterize(
   const grid = toGrid(bounds, level);
   if (!grid || !clear(grid, level)) return undefined;
   for (let ring = rings.length - 1; ring >= 0; ring--) {
-    const end = trace(rings[ring]);
+    const end = trace(rings[ring].points);
     if (end < 0) return undefined;
     draw(ring, end, grid.doubt);
   }

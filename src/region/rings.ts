@@ -1,7 +1,7 @@
 // Turns polygons on the globe into closed rings in the plane of longitude and latitude. A ring is
 // unwrapped across the antimeridian, closed over the pole that it circles, and repeated every 360°
 // as often as it reaches [-180, 180]. After this no other code has to think about either.
-import { RADIANS } from "../cells/geometry.ts";
+import { type Bounds, RADIANS } from "../cells/geometry.ts";
 import type { EdgeRule } from "./edges.ts";
 
 /** Checked positions: longitude and latitude in turn, with no repeats and no closing vertex. */
@@ -17,6 +17,7 @@ export interface RingRole {
 export interface PlaneRing extends RingRole {
   /** Like a `Ring`, but the last vertex may repeat. */
   points: Float64Array;
+  bounds: Bounds;
 }
 
 /** A ring with, for each vertex and for the return to the first, the whole turns added to it. */
@@ -174,13 +175,20 @@ function copies({ points, turns }: Unwrapped): Float64Array[] {
   return out;
 }
 
-/** Whether a ring needs none of this file's work, as nearly all do. */
-function isPlain(ring: Ring): boolean {
-  let west = Infinity, east = -Infinity;
+function boundsOf(ring: Ring): Bounds {
+  let west = Infinity, south = Infinity, east = -Infinity, north = -Infinity;
   for (let k = 0; k < ring.length; k += 2) {
-    if (ring[k] < west) west = ring[k];
-    if (ring[k] > east) east = ring[k];
+    const x = ring[k], y = ring[k + 1];
+    if (x < west) west = x;
+    if (x > east) east = x;
+    if (y < south) south = y;
+    if (y > north) north = y;
   }
+  return [west, south, east, north];
+}
+
+/** Whether a ring needs none of this file's work, as nearly all do. */
+function isPlain(ring: Ring, [west, , east] = boundsOf(ring)): boolean {
   return west > -180 && east < 180 && east - west < 180;
 }
 
@@ -189,7 +197,10 @@ export function toPlane(polygons: readonly (readonly Ring[])[], rule: EdgeRule):
   const out: PlaneRing[] = [];
   polygons.forEach((polygon, part) => {
     const given = rule === "geodesic" ? polygon.map(spreadPoles) : polygon;
-    const unwrapped = given.map((ring) => isPlain(ring) ? undefined : unwrap(ring, rule));
+    const boxes = given.map(boundsOf);
+    const unwrapped = given.map((ring, k) =>
+      isPlain(ring, boxes[k]) ? undefined : unwrap(ring, rule)
+    );
     const heights = unwrapped.map((ring) => ring && winding(ring) !== 0 ? height(ring) : NaN);
     // A shell and a hole that both circle a pole bound the band between them.
     const hole = heights.findIndex((h, k) => k > 0 && !Number.isNaN(h));
@@ -197,7 +208,10 @@ export function toPlane(polygons: readonly (readonly Ring[])[], rule: EdgeRule):
     unwrapped.forEach((ring, k) => {
       const pole = (Number.isNaN(towards) ? heights[k] : towards) < 0 ? -90 : 90;
       const placed = ring ? copies(winding(ring) === 0 ? ring : closeOver(pole, ring)) : [given[k]];
-      for (const points of placed) if (points.length > 0) out.push({ points, part, hole: k > 0 });
+      for (const points of placed) {
+        if (points.length === 0) continue;
+        out.push({ points, bounds: ring ? boundsOf(points) : boxes[k], part, hole: k > 0 });
+      }
     });
   });
   return out;

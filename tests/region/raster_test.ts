@@ -70,7 +70,7 @@ Deno.test("all over the globe, a path takes short steps and is as near its ring 
       [wide, tall, wide, tall],
       (half, k) => (k % 2 ? lat : lng) + half * share(),
     );
-    const end = trace({ points, part: 0, hole: false });
+    const end = trace(points);
     for (let k = 0; k < end; k++) {
       assert(k < 2 || Math.abs(places[k] - places[k - 2]) < 1);
       assert(places[k] >= grid.extent[k % 2] && places[k] < grid.extent[2 + k % 2] + 1);
