@@ -2,9 +2,10 @@
 //
 // 1. `key` cleans a chunk of rows, keys them and finds each row's bucket in a trie of a sample,
 //    so buckets are even however skewed the data is.
-// 2. `scatter` moves a chunk to its buckets.
+// 2. `scatter` moves a chunk to its buckets, and `number` notes where its rows came from.
 // 3. `sort` orders one bucket, which fits the cache, and `permute` does the same to its columns.
 import type { Keyer } from "./key.ts";
+import type { RadixSorter } from "./radix.ts";
 
 /** Why rows are dropped, in the order in which they are tested and counted. */
 export const DROP_REASONS = [
@@ -49,16 +50,22 @@ export interface Sorted {
   lat: Float64Array;
   /** Each row's index in the source. */
   order: Uint32Array;
-  /** Where each row stood before its bucket was sorted. */
+  /** Where in its bucket each row stood before the sort. */
   moved: Uint32Array;
+  /** 1 for each bucket that was not in order. Only those have `moved`. */
+  changed: Uint8Array;
 }
 
 /** The steps that run as tasks. Each takes its state and a chunk's or a bucket's number. */
 export interface SortSteps {
-  /** Maps the pages of a sixteenth of a fresh buffer, which costs more than filling them. */
+  /**
+   * Maps the pages of a sixteenth of a fresh buffer, which costs more than filling them. It changes
+   * no byte, so another thread may be filling the buffer.
+   */
   touch(state: { buffers: ArrayBufferLike[] }, task: number): void;
   key(rows: Unsorted, chunk: number): void;
   scatter(state: { rows: Unsorted; sorted: Sorted }, chunk: number): void;
+  number(state: { rows: Unsorted; sorted: Sorted }, chunk: number): void;
   sort(sorted: Sorted, bucket: number): void;
   permute(state: { sorted: Sorted; columns: Float64Array[] }, bucket: number): void;
 }
@@ -78,7 +85,7 @@ export interface Sorter extends SortSteps {
 }
 
 /** Workers get this function as source text, so it must use nothing from outside itself. */
-export function createSorter({ leafKeys }: Keyer): Sorter {
+export function createSorter({ leafKeys }: Keyer, radix: RadixSorter): Sorter {
   const REASONS = 5;
 
   function dropReason(rows: Cleaning, k: number): number {
@@ -154,7 +161,7 @@ export function createSorter({ leafKeys }: Keyer): Sorter {
   function touch({ buffers }: { buffers: ArrayBufferLike[] }, task: number): void {
     const buffer = new Uint8Array(buffers[task >> 4]), share = Math.ceil(buffer.length / 16);
     const end = Math.min(buffer.length, ((task & 15) + 1) * share);
-    for (let at = (task & 15) * share; at < end; at += 4096) buffer[at] = 0;
+    for (let at = (task & 15) * share; at < end; at += 4096) Atomics.or(buffer, at, 0);
   }
 
   function layOut({ buckets, counts }: Unsorted, starts: Uint32Array): number[] {
@@ -173,20 +180,26 @@ export function createSorter({ leafKeys }: Keyer): Sorter {
   }
 
   function scatter({ rows, sorted }: { rows: Unsorted; sorted: Sorted }, chunk: number): void {
-    const { place, counts, buckets } = rows, { order } = sorted;
+    const { place, counts, buckets } = rows;
     const from = chunk * rows.chunkRows, to = Math.min(place.length, from + rows.chunkRows);
     const base = chunk * (buckets + REASONS);
     for (let k = from; k < to; k++) {
       const bucket = place[k], at = counts[base + bucket];
       counts[base + bucket] = at + ((bucket - buckets) >>> 31);
       place[k] = at;
-      order[at] = k;
     }
     // One array a loop keeps the open cache lines few.
     moveWords(rows.hi, place, from, to, sorted.hi);
     moveWords(rows.lo, place, from, to, sorted.lo);
     moveDoubles(rows.lng.subarray(from, to), place, from, sorted.lng);
     moveDoubles(rows.lat.subarray(from, to), place, from, sorted.lat);
+  }
+
+  function number({ rows, sorted }: { rows: Unsorted; sorted: Sorted }, chunk: number): void {
+    const { place, chunkRows } = rows, { order } = sorted;
+    for (let k = chunk * chunkRows, to = Math.min(place.length, k + chunkRows); k < to; k++) {
+      order[place[k]] = k;
+    }
   }
 
   function moveWords(
@@ -208,119 +221,37 @@ export function createSorter({ leafKeys }: Keyer): Sorter {
     for (let k = 0, count = values.length; k < count; k++) out[place[from + k]] = values[k];
   }
 
-  let words = new Uint32Array(0), doubles = new Float64Array(0);
-  const histograms: Uint32Array[] = [];
-  const SMALL = 12, MAX_BITS = 16;
-
-  function reserve(length: number): void {
-    if (doubles.length >= 2 * length) return;
-    doubles = new Float64Array(2 * length);
-    words = new Uint32Array(doubles.buffer);
-  }
-
-  /** Radix passes from the first bit that differs, until only runs of `SMALL` rows are unordered. */
-  function radix(sorted: Sorted, from: number, to: number, depth: number): void {
-    const { hi, lo, moved } = sorted, length = to - from;
-    let hiBits = 0, loBits = 0;
-    for (let k = from + 1; k < to; k++) {
-      hiBits |= hi[k] ^ hi[from];
-      loBits |= lo[k] ^ lo[from];
-    }
-    if ((hiBits | loBits) === 0) return;
-    // The digit is the top of the 32 bits that follow the shared ones.
-    const source = hiBits !== 0 ? hi : lo, skip = Math.clz32(hiBits !== 0 ? hiBits : loBits);
-    const tail = hiBits !== 0 ? -1 : 0;
-    const bits = Math.min(MAX_BITS, 32 - Math.clz32(length)), size = 1 << bits;
-    const ends = histograms[depth] ??= new Uint32Array(1 << MAX_BITS);
-    ends.fill(0, 0, size);
-    const copy = words;
-    for (let k = from, at = 0; k < to; k++, at += 4) {
-      const digit = ((source[k] << skip) | (((lo[k] & tail) >>> 1) >>> (31 - skip))) >>>
-        (32 - bits);
-      ends[digit]++;
-      copy[at] = digit;
-      copy[at + 1] = hi[k];
-      copy[at + 2] = lo[k];
-      copy[at + 3] = moved[k];
-    }
-    let largest = 0;
-    for (let digit = 0, next = from; digit < size; digit++) {
-      const count = ends[digit];
-      ends[digit] = next;
-      next += count;
-      largest |= count;
-    }
-    for (let at = 0; at < 4 * length; at += 4) {
-      const k = ends[copy[at]]++;
-      hi[k] = copy[at + 1];
-      lo[k] = copy[at + 2];
-      moved[k] = copy[at + 3];
-    }
-    if (largest <= SMALL) return;
-    for (let digit = 0, start = from; digit < size; start = ends[digit++]) {
-      if (ends[digit] - start > SMALL) radix(sorted, start, ends[digit], depth + 1);
-    }
-  }
-
-  /** An insertion sort, for the short runs that `radix` leaves. */
-  function insert({ hi, lo, moved }: Sorted, from: number, to: number): void {
-    for (let k = from + 1; k < to; k++) {
-      const h = hi[k], l = lo[k];
-      if (hi[k - 1] < h || (hi[k - 1] === h && lo[k - 1] <= l)) continue;
-      const m = moved[k];
-      let at = k;
-      for (; at > from && (hi[at - 1] > h || (hi[at - 1] === h && lo[at - 1] > l)); at--) {
-        hi[at] = hi[at - 1];
-        lo[at] = lo[at - 1];
-        moved[at] = moved[at - 1];
-      }
-      hi[at] = h;
-      lo[at] = l;
-      moved[at] = m;
-    }
-  }
-
-  function reorder(column: Float64Array, moved: Uint32Array, from: number, to: number): void {
-    const copy = doubles;
-    copy.set(column.subarray(from, to));
-    for (let k = from; k < to; k++) column[k] = copy[moved[k]];
-  }
-
   function sort(sorted: Sorted, bucket: number): void {
-    const { hi, lo, moved, order } = sorted;
-    const from = sorted.starts[bucket], to = sorted.starts[bucket + 1];
-    for (let k = from; k < to; k++) moved[k] = k - from;
-    let ordered = from + 1;
-    while (
-      ordered < to &&
-      (hi[ordered - 1] < hi[ordered] ||
-        (hi[ordered - 1] === hi[ordered] && lo[ordered - 1] <= lo[ordered]))
-    ) ordered++;
-    if (ordered >= to) return;
-
-    reserve(to - from);
-    radix(sorted, from, to, 0);
-    insert(sorted, from, to);
-    const copy = words;
-    copy.set(order.subarray(from, to));
-    for (let k = from; k < to; k++) order[k] = copy[moved[k]];
-    reorder(sorted.lng, moved, from, to);
-    reorder(sorted.lat, moved, from, to);
+    const part = <T extends Uint32Array | Float64Array>(array: T): T =>
+      array.subarray(sorted.starts[bucket], sorted.starts[bucket + 1]) as T;
+    const moved = part(sorted.moved);
+    if (!radix.sort(part(sorted.hi), part(sorted.lo), moved)) return;
+    sorted.changed[bucket] = 1;
+    radix.reorderWords(part(sorted.order), moved);
+    radix.reorder(part(sorted.lng), moved);
+    radix.reorder(part(sorted.lat), moved);
   }
 
   function permute(state: { sorted: Sorted; columns: Float64Array[] }, bucket: number): void {
-    const { starts, moved } = state.sorted, from = starts[bucket], to = starts[bucket + 1];
-    let first = from;
-    while (first < to && moved[first] === first - from) first++;
-    if (first === to) return;
-    reserve(to - from);
-    for (const column of state.columns) reorder(column, moved, from, to);
+    const { starts, moved, changed } = state.sorted, from = starts[bucket], to = starts[bucket + 1];
+    if (changed[bucket] === 0) return;
+    for (const column of state.columns) {
+      radix.reorder(column.subarray(from, to), moved.subarray(from, to));
+    }
   }
 
-  function release(): void {
-    doubles = new Float64Array(0);
-    words = new Uint32Array(0);
-  }
-
-  return { dropReason, touch, sample, key, layOut, scatter, moveDoubles, sort, permute, release };
+  const { release } = radix;
+  return {
+    dropReason,
+    touch,
+    sample,
+    key,
+    layOut,
+    scatter,
+    number,
+    moveDoubles,
+    sort,
+    permute,
+    release,
+  };
 }

@@ -11,6 +11,9 @@ import { readValues, toDoubles } from "../polars/values.ts";
 
 const CHUNK_ROWS = 1 << 17;
 
+/** Reports the share of one phase that is done. */
+type Phase = (share: number) => Promise<void>;
+
 /** What to sort, and how. */
 export interface SortRequest {
   /** The frame's columns by name. Asking Polars for one again would show in small inputs. */
@@ -49,7 +52,7 @@ export async function sortRows(
   );
   const words = (count: number): Uint32Array => new Uint32Array(threads.memory(4 * count));
   const doubles = (count: number): Float64Array => new Float64Array(threads.memory(8 * count));
-  const phase = (from: number, to: number) => (share: number): Promise<void> =>
+  const phase = (from: number, to: number): Phase => (share) =>
     progress.step(start + (1 - start) * (from + (to - from) * share));
   try {
     // A bucket of about 32,000 rows sorts within the cache.
@@ -70,8 +73,16 @@ export async function sortRows(
       counts: words(chunks * (buckets + DROP_REASONS.length)),
     };
     rows.wanted?.set(request.wanted!);
-    const buffers = [rows.hi, rows.lo, rows.place].map((array) => array.buffer);
-    await threads.run("touch", { buffers }, 16 * buffers.length, phase(0, 0.1), async () => {
+    // Only this thread can read from Polars. While it does, the workers map the pages it will need.
+    const touch = (
+      arrays: ArrayBufferView[],
+      between: Phase,
+      meanwhile: () => Promise<void>,
+    ): Promise<void> => {
+      const buffers = threads.count > 1 ? arrays.map((array) => array.buffer) : [];
+      return threads.run("touch", { buffers }, 16 * buffers.length, between, meanwhile);
+    };
+    await touch([rows.lat, rows.hi, rows.lo, rows.place], phase(0, 0.1), async () => {
       toDoubles(seriesOf(request.lng), request.lng, rows.lng);
       await phase(0, 0.1)(0.5);
       toDoubles(seriesOf(request.lat), request.lat, rows.lat);
@@ -81,19 +92,21 @@ export async function sortRows(
 
     const starts = new Uint32Array(buckets + 1), dropped = sorter.layOut(rows, starts);
     const kept = starts[buckets], room = Math.min(kept + 1, length);
+    // Fresh memory is dear, so the unsorted arrays serve again once `scatter` has spent them.
+    const reuses = 8 * kept > 7 * length;
     const sorted: Sorted = {
       starts,
       hi: words(room),
       lo: words(room),
       lng: doubles(room),
       lat: doubles(room),
-      order: words(room),
+      order: reuses ? rows.lo : words(room),
       moved: rows.hi,
+      changed: new Uint8Array(threads.memory(buckets)),
     };
     await threads.run("scatter", { rows, sorted }, chunks, phase(0.3, 0.5));
 
-    // The unsorted coordinates are spent, and their pages are already mapped.
-    const spare = 8 * kept > 7 * length ? [rows.lng, rows.lat] : [];
+    const spare = reuses ? [rows.lng, rows.lat] : [];
     const values = columns.map((_, k) => spare[k] ?? doubles(room));
     const moveColumns = (from: number, to: number) => async (): Promise<void> => {
       for (let k = from; k < Math.min(to, columns.length); k++) {
@@ -105,22 +118,14 @@ export async function sortRows(
         await phase(0.5, 0.8)((k + 1) / columns.length);
       }
     };
-    // Only this thread can read from Polars, so it moves the columns while the workers first map the
-    // pages for the later ones, and then sort.
-    const fresh = values.slice(spare.length).map((array) => array.buffer);
-    await threads.run(
-      "touch",
-      { buffers: fresh },
-      16 * fresh.length,
-      phase(0.5, 0.5),
-      moveColumns(0, spare.length),
-    );
+    await threads.run("number", { rows, sorted }, chunks, phase(0.5, 0.5), moveColumns(0, 1));
+    await touch(values.slice(spare.length), phase(0.5, 0.5), moveColumns(1, 2));
     await threads.run(
       "sort",
       sorted,
       buckets,
       phase(0.5, 0.9),
-      moveColumns(spare.length, Infinity),
+      moveColumns(2, Infinity),
     );
     await threads.run("permute", { sorted, columns: values }, buckets, phase(0.9, 1));
     return {

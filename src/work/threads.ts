@@ -83,6 +83,11 @@ export class Threads<S extends Steps<S>> {
     }
   }
 
+  /** This thread and its workers. */
+  get count(): number {
+    return 1 + this.#workers.length;
+  }
+
   /** Zeroed memory that every thread can use. */
   memory(bytes: number): ArrayBufferLike {
     const isShared = this.#workers.length > 0;
