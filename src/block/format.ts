@@ -39,7 +39,7 @@ export function encodeBlock(parts: BlockParts): Contents & { version: number } {
     const codes = entries.groups.dimensions.map(({ codes }) => Uint32Array.from(codes));
     arrays.push(...codes, entries.starts, entries.group);
   }
-  arrays.push((entries ?? table).offsets);
+  arrays.push(entries?.offsets ?? new Float64Array(table.offsets));
   const states = entries?.states ?? table.aggregates.map((summary) => ({ summary }));
   return {
     version: entries || mode ? 2 : 1,

@@ -123,6 +123,7 @@ function boundsOf(
   const tall = 1.001 * DEGREES * maxDiagonal(level) / EARTH_RADIUS;
   const wide = tall / Math.cos(Math.min(Math.max(-south, north) + tall, 90) * RADIANS);
   for (let cell = 0; cell < to.length; cell++) {
+    if (to[cell] - from[cell] === 1) continue;
     const x = lng[from[cell]], y = lat[from[cell]];
     if (x - wide > west && x + wide < east && y - tall > south && y + tall < north) continue;
     for (let k = from[cell], end = to[cell]; k < end; k++) {
@@ -143,16 +144,26 @@ function tableOfAll(
   starts: Uint32Array,
   allocate: Allocate,
 ): CellTable {
-  const length = starts.length - 1;
+  const length = starts.length - 1, layout = new Layout(starts, allocate);
   const words = (source: Uint32Array, isLast: number): Uint32Array => {
     const out = new Uint32Array(allocate(4 * length));
     for (let cell = 0; cell < length; cell++) out[cell] = source[starts[cell + isLast] - isLast];
     return out;
   };
-  const [first, last] = [0, 1].map((end) => ({ hi: words(keys.hi, end), lo: words(keys.lo, end) }));
-  const offsets = new Float64Array(allocate(8 * starts.length));
-  offsets.set(starts);
-  const layout = new Layout(offsets, allocate);
+  const first = { hi: words(keys.hi, 0), lo: words(keys.lo, 0) };
+  // A table of about as many cells as points copies as little as it can. Few calls read `last`.
+  let hi: Uint32Array | undefined, lo: Uint32Array | undefined;
+  const later = {
+    get hi() {
+      return hi ??= words(keys.hi, 1);
+    },
+    get lo() {
+      return lo ??= words(keys.lo, 1);
+    },
+  };
+  const [last, offsets] = layout.isSparse
+    ? [later, starts]
+    : [{ ...later }, new Float64Array(starts)];
   const aggregates = values.map((column) => layout.ofRanges(column, starts));
   return { level, length, first, last, offsets, aggregates, entries: undefined };
 }
@@ -179,8 +190,12 @@ function tableOfSelected(
 }
 
 /** Where the cells that hold the segment's points start and end among all the sorted points. */
-export function cellSpans({ keys, selection }: Segment, level: number): [Uint32Array, Uint32Array] {
-  const starts = cellStarts(keys, level);
+export function cellSpans(
+  { keys, selection }: Segment,
+  level: number,
+  allocate?: Allocate,
+): [Uint32Array, Uint32Array] {
+  const starts = cellStarts(keys, level, allocate);
   return selection ? occupied(starts, selection) : [starts, starts.subarray(1)];
 }
 
@@ -209,7 +224,7 @@ export function surveySegment(
 
 /** Aggregates sorted points in one pass. */
 export function aggregateSegment(segment: Segment, level: number, allocate: Allocate): Aggregated {
-  const { selection } = segment, [from, to] = cellSpans(segment, level);
+  const { selection } = segment, [from, to] = cellSpans(segment, level, allocate);
   return {
     table: selection
       ? tableOfSelected(segment, selection, level, from, to)

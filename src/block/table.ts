@@ -1,10 +1,11 @@
 // The cell aggregates of a block, and the ways to make them.
 import { allocateKeys, commonLevel, hiMask, type Keys, loMask } from "../cells/id.ts";
-import { Layout } from "./aggregates/layout.ts";
+import { Layout, type Offsets } from "./aggregates/layout.ts";
 import { regroup, statesBytes } from "./aggregates/states.ts";
 import { addRange, emptySummaries, sameSummaries, type Summaries } from "./aggregates/summary.ts";
 import { assembleEntries, type Entries, entriesBytes, loosen } from "./groups/entries.ts";
 import type { Regrouped } from "./groups/groups.ts";
+import { allocatePlainly } from "./memory.ts";
 
 /** The cells that hold a point, in key order. */
 export interface CellKeys {
@@ -19,7 +20,7 @@ export interface CellKeys {
 /** The cells with their aggregates. It never changes once made. */
 export interface CellTable extends CellKeys {
   /** The points before each cell, and at the end all of them: a count is a difference of two. */
-  offsets: Float64Array;
+  offsets: Offsets;
   /** For each column, a summary of each cell. */
   aggregates: Summaries[];
   /** The same by group, in a block with dimensions or distributions. */
@@ -78,10 +79,14 @@ export function copyKey(from: Keys, at: number, to: Keys, cell: number): void {
 }
 
 /** Where each cell at `level` starts among the keys, and the last one ends. */
-export function cellStarts({ hi, lo }: Keys, level: number): Uint32Array {
+export function cellStarts(
+  { hi, lo }: Keys,
+  level: number,
+  allocate = allocatePlainly,
+): Uint32Array {
   const { length } = hi, high = hiMask(level), low = loMask(level);
   // Pages that are never written cost nothing.
-  const starts = new Uint32Array(length + 1);
+  const starts = new Uint32Array(allocate(4 * (length + 1)));
   let count = 0;
   for (let k = 0; k < length; k++) {
     starts[count++] = k;

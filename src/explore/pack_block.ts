@@ -1,5 +1,6 @@
 // A block's cell table, packed for the page. Every count and aggregate comes back to the last bit.
 // The leaf keys are left out: no query reads them, and they would give away where points are.
+import type { Offsets } from "../block/aggregates/layout.ts";
 import { joinSummaries, splitSummaries } from "../block/aggregates/parts.ts";
 import { decodeStates, encodeStates, kindsIn, type States } from "../block/aggregates/states.ts";
 import type { Entries } from "../block/groups/entries.ts";
@@ -39,8 +40,8 @@ function unpackGroups(read: NextPiece): Groups {
 }
 
 /** The counts and states of some slots, which are cells or entries. */
-function* packSlots(offsets: Float64Array, states: readonly States[]): Generator<Uint8Array> {
-  const points = offsets.subarray(1).map((end, k) => end - offsets[k]);
+function* packSlots(offsets: Offsets, states: readonly States[]): Generator<Uint8Array> {
+  const points = new Float64Array(offsets.length - 1).map((_, k) => offsets[k + 1] - offsets[k]);
   yield* packGuessed(points, () => 1);
   for (const { summary, ...distribution } of states) {
     for (const [values, guess] of splitSummaries(summary!, points)) {

@@ -150,6 +150,9 @@ Deno.test("cells of one point keep one value, and answer as full ones do", () =>
       assert.equal(other.byteLength, block.byteLength);
       assertSameBlock(other.coarsen(3), block.coarsen(3));
     }
+    // The block reads its points' own values, and the loaded one has copies.
+    const rowsOf = (one: GeoBlock) => one.toDataFrame({ keys: true }).rows();
+    assert.deepEqual(rowsOf(block), rowsOf(others[2]));
   }));
 
 Deno.test("an id past 2^53 costs toDataFrame only that cell's aggregates, with a warning", async () => {

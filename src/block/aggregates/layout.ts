@@ -5,6 +5,7 @@ import {
   addValues,
   countOf,
   emptySummaries,
+  type Lone,
   minOf,
   type Summaries,
   SUMMARY_BYTES,
@@ -13,6 +14,17 @@ import {
 /** In a table this small the saving is not worth a second loop in each query. */
 const FEWEST = 1 << 16;
 
+/** The points before each slot, and at the end all of them. Doubles count past 2^32. */
+export type Offsets = Float64Array | Uint32Array;
+
+function countCrowded(offsets: Offsets): number {
+  let count = 0;
+  for (let slot = 1; slot < offsets.length; slot++) {
+    count += +(offsets[slot] - offsets[slot - 1] > 1);
+  }
+  return count;
+}
+
 /** The layout of all columns of some slots. It follows from their counts of points alone. */
 export class Layout {
   readonly #length: number;
@@ -20,45 +32,53 @@ export class Layout {
   /** As in `Summaries.lone`, if two thirds of the slots have one point. */
   readonly #before: Uint32Array | undefined;
 
-  /** `offsets` has the points before each slot, and at the end all of them. */
-  constructor(offsets: Float64Array, allocate: Allocate = allocatePlainly) {
+  /** Made with `#before`: the slots that have more than one point. */
+  #crowded = new Uint32Array(0);
+
+  constructor(offsets: Offsets, allocate: Allocate = allocatePlainly) {
     const length = this.#length = offsets.length - 1;
     this.#allocate = allocate;
     if (length < FEWEST) return;
-    let crowded = 0;
-    for (let slot = 0; slot < length; slot++) crowded += +(offsets[slot + 1] - offsets[slot] > 1);
-    if (3 * crowded > length) return;
+    const count = countCrowded(offsets);
+    if (3 * count > length) return;
     const before = this.#before = new Uint32Array(allocate(4 * (length + 1)));
-    for (let slot = 0; slot < length; slot++) {
-      before[slot + 1] = before[slot] + +(offsets[slot + 1] - offsets[slot] > 1);
+    const crowded = this.#crowded = new Uint32Array(count);
+    for (let slot = 0, next = 0; slot < length; before[++slot] = next) {
+      if (offsets[slot + 1] - offsets[slot] > 1) crowded[next++] = slot;
     }
   }
 
-  #empty(): Summaries {
-    const before = this.#before, length = this.#length, crowded = before?.[length] ?? length;
-    const out = emptySummaries(crowded, this.#allocate(SUMMARY_BYTES * crowded));
-    if (before) out.lone = { values: new Float64Array(this.#allocate(8 * length)), before };
-    return out;
+  /** Empty summaries for the slots that need one in full. */
+  #full(): Summaries {
+    const count = this.#before ? this.#crowded.length : this.#length;
+    return emptySummaries(count, this.#allocate(SUMMARY_BYTES * count));
   }
 
-  /** The summary of each range of `values` between two `starts`. */
+  #ownValues(): Lone {
+    const values = new Float64Array(this.#allocate(8 * this.#length));
+    return { values, before: this.#before!, shared: undefined };
+  }
+
+  /** The summary of each range of `values` between two `starts`. Neither may change later. */
   ofRanges(values: Float64Array, starts: Uint32Array): Summaries {
-    const out = this.#empty(), lone = out.lone?.values;
-    for (let slot = 0, next = 0; slot < this.#length; slot++) {
-      const from = starts[slot], to = starts[slot + 1];
-      if (lone !== undefined && to - from === 1) lone[slot] = values[from];
-      else {
-        if (lone !== undefined) lone[slot] = NaN;
-        addValues(out, next++, values, undefined, from, to);
-      }
+    const out = this.#full(), before = this.#before, crowded = this.#crowded;
+    for (let k = 0, count = before ? crowded.length : this.#length; k < count; k++) {
+      const slot = before ? crowded[k] : k;
+      addValues(out, k, values, undefined, starts[slot], starts[slot + 1]);
     }
+    if (before) out.lone = { values, before, shared: { starts, crowded } };
     return out;
+  }
+
+  /** Whether most slots have one point. */
+  get isSparse(): boolean {
+    return this.#before !== undefined;
   }
 
   /** The same summaries in this layout. */
   of(summaries: Summaries): Summaries {
     if (!this.#before || summaries.lone) return summaries;
-    const out = this.#empty(), { values, before } = out.lone!;
+    const out = this.#full(), { values, before } = out.lone = this.#ownValues();
     for (let slot = 0; slot < this.#length; slot++) {
       const isCrowded = before[slot + 1] > before[slot];
       values[slot] = isCrowded || countOf(summaries, slot) === 0 ? NaN : minOf(summaries, slot);

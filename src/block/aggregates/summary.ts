@@ -16,11 +16,17 @@ export const SUMMARY_BYTES = 8 * WIDTH;
 /** The summaries of some slots. Only those without `lone` can be added to. */
 export interface Summaries {
   full: Float64Array;
-  /**
-   * Where most slots have one point, each of those keeps just its value here. The others have NaN,
-   * and their summaries are in `full`, at `before[slot]`: the number of such slots before them.
-   */
-  lone: { values: Float64Array; before: Uint32Array } | undefined;
+  /** Where most slots have one point, those keep just its value. Only the others are in `full`. */
+  lone: Lone | undefined;
+}
+
+export interface Lone {
+  /** By slot, with NaN for a crowded one. With `shared`, they are the points' own values instead. */
+  values: Float64Array;
+  /** By slot, the crowded slots before it. For a crowded one that is its place in `full`. */
+  before: Uint32Array;
+  /** Where each slot's points start in `values` and the last one's end, and the crowded slots. */
+  shared: { starts: Uint32Array; crowded: Uint32Array } | undefined;
 }
 
 /** Makes the summaries [from, to) those of no values. */
@@ -94,6 +100,20 @@ export function addValues(
   addValueRuns(out, slot, values, rows, run);
 }
 
+/** The runs of `lone.values` that hold the value of each slot of one point in `runs`. */
+function loneRuns({ before, shared }: Lone, runs: Runs): Runs {
+  if (!shared) return runs;
+  const { starts, crowded } = shared, points: number[] = [];
+  for (let r = 0; r < runs.length; r += 2) {
+    points.push(starts[runs[r]]);
+    for (let k = before[runs[r]]; k < before[runs[r + 1]]; k++) {
+      points.push(starts[crowded[k]], starts[crowded[k] + 1]);
+    }
+    points.push(starts[runs[r + 1]]);
+  }
+  return points;
+}
+
 /** Adds to a slot the summaries of `source` in `runs`, each moved by `shift`. */
 export function addRuns(
   out: Summaries,
@@ -102,7 +122,7 @@ export function addRuns(
   runs: Runs,
   shift = 0,
 ): void {
-  if (lone !== undefined) addValueRuns(out, slot, lone.values, undefined, runs);
+  if (lone !== undefined) addValueRuns(out, slot, lone.values, undefined, loneRuns(lone, runs));
   const { full } = out, at = WIDTH * slot;
   let count = full[at + COUNT], sum = full[at + SUM], rest = full[at + REST];
   let min = full[at + MIN], max = full[at + MAX];
@@ -160,7 +180,7 @@ export function addTotals(
 /** One part of a slot's summary. */
 function partOf({ full, lone }: Summaries, slot: number, part: number): number {
   if (lone === undefined) return full[WIDTH * slot + part];
-  const index = lone.before[slot], value = lone.values[slot];
+  const index = lone.before[slot], value = lone.values[lone.shared?.starts[slot] ?? slot];
   if (lone.before[slot + 1] > index) return full[WIDTH * index + part];
   if (value !== value) return part === MIN ? Infinity : part === MAX ? -Infinity : 0;
   return part === COUNT ? 1 : part === REST ? 0 : part === SUM ? value + 0 : value;
@@ -185,7 +205,7 @@ export function wholeSumOf(summaries: Summaries, slot: number): bigint {
 /** Five doubles for every slot, however they are held. */
 export function inFull(summaries: Summaries): Float64Array {
   if (!summaries.lone) return summaries.full;
-  const full = new Float64Array(WIDTH * summaries.lone.values.length);
+  const full = new Float64Array(WIDTH * (summaries.lone.before.length - 1));
   for (let slot = 0, at = 0; at < full.length; slot++) {
     for (let part = 0; part < WIDTH; part++) full[at++] = partOf(summaries, slot, part);
   }

@@ -2,7 +2,14 @@
 import { type Allocate, withRoom } from "../memory.ts";
 import { scatterWithSimd } from "./scatter_simd.ts";
 import type { Filling, Picks, StateKind } from "./state.ts";
-import { clearSummaries, emptySummaries, inFull, PARTS, type Summaries } from "./summary.ts";
+import {
+  clearSummaries,
+  emptySummaries,
+  inFull,
+  type Lone,
+  PARTS,
+  type Summaries,
+} from "./summary.ts";
 
 const { COUNT, MAX, MIN, REST, SUM, WIDTH } = PARTS;
 
@@ -31,12 +38,24 @@ export function scatterColumns(
   summaries.forEach((full, k) => scatterValues(full, columns[k], picks));
 }
 
+/** The picks of slots as picks of `lone.values`. */
+function lonePicks({ before, shared }: Lone, picks: Picks): Picks {
+  if (!shared) return picks;
+  const { count } = picks, rows = new Uint32Array(count), places = new Int32Array(count);
+  for (let k = 0; k < count; k++) {
+    const slot = picks.rows?.[k] ?? k;
+    rows[k] = shared.starts[slot];
+    places[k] = before[slot] === before[slot + 1] ? picks.places[k] : -1;
+  }
+  return { rows, places, count };
+}
+
 function scatterSummaries(
   full: Float64Array,
   { full: source, lone }: Summaries,
   picks: Picks,
 ): void {
-  if (lone !== undefined) scatterValues(full, lone.values, picks);
+  if (lone !== undefined) scatterValues(full, lone.values, lonePicks(lone, picks));
   const { rows, places, count } = picks;
   for (let k = 0; k < count; k++) {
     const at = WIDTH * places[k], row = rows === undefined ? k : rows[k];
@@ -95,7 +114,7 @@ export class SummaryFilling implements Filling<Summaries> {
 
 export const SUMMARY: StateKind<Summaries> = {
   start: (allocate) => new SummaryFilling(allocate),
-  bytes: ({ full, lone }) => full.byteLength + (lone?.values.byteLength ?? 0),
+  bytes: ({ full, lone }) => full.byteLength + (lone ? 8 * (lone.before.length - 1) : 0),
   encode: (summaries) => [inFull(summaries)],
   decode: (reader, length) => ({
     full: reader.doubles(WIDTH * length, "a column"),
