@@ -19,7 +19,7 @@ import { groupSizes } from "./groups/entries.ts";
 import { narrowParts } from "./groups/narrow.ts";
 import { type BlockParts, needsPoints } from "./parts.ts";
 import { type Plan, planQuery } from "./plan.ts";
-import { pointsInside } from "./point_runs.ts";
+import { pointsInside, splitByCells } from "./point_runs.ts";
 import { type Answer, type Counts, emptyAnswer, type Question, valuesOf } from "./question.ts";
 import { type Runs, runsLength } from "./runs.ts";
 import { rowsOf } from "./segment.ts";
@@ -43,6 +43,9 @@ export function checkMode(mode: unknown): Mode | undefined {
 
 /** The answer for one region: its counts, then `<column>_<function>` for each aggregate. */
 export type Row = Counts & Record<string, Value>;
+
+/** From this many points a cell, adding up cells is quicker than adding up stretches of points. */
+const CROWDED = 256;
 
 /** What a prepared region keeps of one block: its coverings, and its points in each segment. */
 interface Kept extends Partial<Record<Mode, { plan: Plan; route?: Route }>> {
@@ -173,10 +176,16 @@ export class Block {
     this.forInside(region, (points, k) => {
       count += runsLength(points);
       if (columns.length === 0) return;
-      const segment = this.whole.segments![k], cut = cutRuns(points);
-      columns.forEach((column, input) =>
-        addCut(out, input, valuesOf(question, column, segment.values, k), rowsOf(segment), cut)
-      );
+      const { segments, table } = this.whole, segment = segments![k];
+      // A crowded cell's summary is as good as a long stretch's, and is there already.
+      const [cells, rest] = segments!.length === 1 && !question.extra?.length
+        ? splitByCells(table, points, CROWDED)
+        : [[], points];
+      const cut = cutRuns(rest);
+      columns.forEach((column, input) => {
+        if (cells.length > 0) addRuns(out, input, table.aggregates[column], cells);
+        addCut(out, input, valuesOf(question, column, segment.values, k), rowsOf(segment), cut);
+      });
     });
     return { count, count_lower: count, count_upper: count };
   }

@@ -36,19 +36,29 @@ export function pointsOfCells(
   return runs;
 }
 
-/** Splits runs of a table's only segment into runs of whole cells, and of the points left over. */
-export function splitByCells({ offsets }: CellTable, points: Runs): [number[], number[]] {
+/**
+ * Splits runs of a table's only segment into runs of whole cells, and of the points left over. Cells
+ * are taken only where they have `fewest` points on average.
+ */
+export function splitByCells(
+  { offsets }: CellTable,
+  points: Runs,
+  fewest = 1,
+): [number[], number[]] {
   const cells: number[] = [], rest: number[] = [];
   for (let r = 0, first = 0; r < points.length; r += 2) {
     const from = points[r], to = points[r + 1];
-    first = seek(offsets, from, first);
-    const end = offsets[first] < to ? seek(offsets, to + 1, first) - 1 : first;
-    if (end === first) rest.push(from, to);
-    else {
-      pushRun(rest, from, offsets[first]);
-      pushRun(cells, first, end);
-      pushRun(rest, offsets[end], to);
+    if (to - from >= fewest) {
+      first = seek(offsets, from, first);
+      const end = offsets[first] < to ? seek(offsets, to + 1, first) - 1 : first;
+      if (end > first && offsets[end] - offsets[first] >= fewest * (end - first)) {
+        pushRun(rest, from, offsets[first]);
+        pushRun(cells, first, end);
+        pushRun(rest, offsets[end], to);
+        continue;
+      }
     }
+    rest.push(from, to);
   }
   return [cells, rest];
 }

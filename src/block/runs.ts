@@ -14,6 +14,22 @@ export function runsLength(runs: Runs): number {
   return length;
 }
 
+const fetched = new Float64Array(1);
+
+/**
+ * Reads a little of the first cache lines of each run of items, which have `width` doubles each. So
+ * the waits for memory overlap, where a loop with branches would wait for one run after another.
+ */
+export function prefetchRuns(array: Float64Array, runs: Runs, width: number): void {
+  let sum = 0;
+  for (let r = 0; r < runs.length; r += 2) {
+    const first = width * runs[r] | 0, last = width * runs[r + 1] - 1 | 0;
+    sum += array[first] + array[Math.min(first + 8, last)] +
+      (array[Math.min(first + 16, last)] + array[last]);
+  }
+  fetched[0] = sum;
+}
+
 /** The first index from `from` at which the ascending `list` is not below `value`. */
 export function seek(list: ArrayLike<number>, value: number, from: number): number {
   // The answer is usually near, so gallop towards it.

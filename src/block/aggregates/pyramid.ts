@@ -1,6 +1,7 @@
 // Summaries of fixed stretches of sorted points, so that a long run of them costs a few reads. They
-// are worked out when a query first needs them, and shared by all blocks of the same points.
-import { pushRun, type Runs } from "../runs.ts";
+// are shared by all blocks of the same points. Each is worked out when it is needed a second time,
+// because keeping it costs several times as much as adding up its points.
+import { prefetchRuns, pushRun, type Runs } from "../runs.ts";
 import {
   addRuns,
   addValueRuns,
@@ -44,17 +45,27 @@ export function cutRuns(runs: Runs): Cut {
   return cut;
 }
 
+const KEPT = 2;
+
+function areKept(uses: Uint8Array, runs: Runs): boolean {
+  for (let r = 0; r < runs.length; r += 2) {
+    for (let k = runs[r], end = runs[r + 1]; k < end; k++) if (uses[k] < KEPT) return false;
+  }
+  return true;
+}
+
 /** The stretches of one length. */
 class Tier {
   readonly #bits: number;
   readonly #summaries: Summaries;
-  readonly #ready: Uint8Array;
+  /** How often each stretch was needed, up to `KEPT`. */
+  readonly #uses: Uint8Array;
 
   constructor(points: number, bits: number) {
     this.#bits = bits;
     // Pages that are never written cost nothing.
     this.#summaries = { full: new Float64Array(WIDTH * (points >>> bits)), lone: undefined };
-    this.#ready = new Uint8Array(points >>> bits);
+    this.#uses = new Uint8Array(points >>> bits);
   }
 
   add(
@@ -64,16 +75,24 @@ class Tier {
     rows: Uint32Array | undefined,
     runs: Runs,
   ): void {
-    const ready = this.#ready, summaries = this.#summaries, bits = this.#bits;
+    const uses = this.#uses, summaries = this.#summaries, bits = this.#bits;
+    if (areKept(uses, runs)) {
+      prefetchRuns(summaries.full, runs, WIDTH);
+      return addRuns(out, slot, summaries, runs);
+    }
+    const kept: number[] = [], points: number[] = [];
     for (let r = 0; r < runs.length; r += 2) {
       for (let k = runs[r], end = runs[r + 1]; k < end; k++) {
-        if (ready[k] === 1) continue;
-        clearSummaries(summaries, k, k + 1);
-        addValues(summaries, k, values, rows, k << bits, (k + 1) << bits);
-        ready[k] = 1;
+        if (uses[k] < KEPT && ++uses[k] === KEPT) {
+          clearSummaries(summaries, k, k + 1);
+          addValues(summaries, k, values, rows, k << bits, (k + 1) << bits);
+        }
+        if (uses[k] === KEPT) pushRun(kept, k, k + 1);
+        else pushRun(points, k << bits, (k + 1) << bits);
       }
     }
-    addRuns(out, slot, summaries, runs);
+    addRuns(out, slot, summaries, kept);
+    addValueRuns(out, slot, values, rows, points);
   }
 }
 
@@ -88,6 +107,7 @@ export function addCut(
   rows: Uint32Array | undefined,
   cut: Cut,
 ): void {
+  if (rows === undefined) prefetchRuns(values, cut.points, 1);
   addValueRuns(out, slot, values, rows, cut.points);
   if (cut.short.length + cut.long.length === 0) return;
   let byRows = pyramids.get(values);
