@@ -1,6 +1,7 @@
 // What the sources of the WebAssembly kernels share. They are assembled ahead of time, because loading
 // an assembler takes as long as keying a million points.
 import { loadWat } from "../src/io/deps.ts";
+import { withLocals } from "../src/io/wat.ts";
 
 /** Exports of constants, by which the caller finds its way in the kernel's memory. */
 export const exportedConstants = (constants: Record<string, number>): string =>
@@ -8,13 +9,9 @@ export const exportedConstants = (constants: Record<string, number>): string =>
     `(global (export "${name}") i32 (i32.const ${value}))`
   ).join("\n");
 
-/** Spells out the shorthand in which `$name` alone gets a local. */
-export const withLocals = (source: string): string =>
-  source.replace(/(?<!(?:local|local\.\w+|param|block|loop|br|br_if) )\$\w+/g, "(local.get $&)");
-
-/** A module's bytes, in base 64. */
+/** The bytes, in base 64, of a module that may use the shorthand of `withLocals`. */
 export const assembleText = async (source: string): Promise<string> =>
-  (await loadWat())(source).toBase64();
+  (await loadWat())(withLocals(source)).toBase64();
 
 /** Writes the module at `path` in `src/`, which exports `code` as `name`. */
 export function writeKernel(path: string, name: string, code: string): void {

@@ -4,7 +4,8 @@
 //
 // It does what `leafKeys` of src/cells/key.ts does, on several points at a time, in
 // three short loops over a block, so that the processor overlaps many points.
-import { assembleText, exportedConstants, withLocals, writeKernel } from "./kernels.ts";
+import { locals } from "../src/io/wat.ts";
+import { assembleText, exportedConstants, writeKernel } from "./kernels.ts";
 
 /** The points in a block. All its arrays fit the first-level cache. */
 const BLOCK = 512;
@@ -36,8 +37,6 @@ const pick = (test: string, yes: string, no: string) =>
 const set = (name: string, value: string) => `(local.set ${name} ${value})`;
 const load = (array: number) => `(v128.load offset=${array} $at)`;
 const store = (array: number, value: string) => `(v128.store offset=${array} $at ${value})`;
-const locals = (type: string, names: string) =>
-  names.split(" ").map((name) => `(local $${name} ${type})`).join(" ");
 
 /** Runs `body` with `$at` at every `step`th byte of an array, up to `$end`. */
 const loop = (step: number, ...body: string[]) =>
@@ -160,7 +159,7 @@ const curve = loop(
   `(v128.store offset=${LO} $out ${weave(0)})`,
 );
 
-const BODY = withLocals([vectors, project, curve, "$doubts"].join("\n"));
+const BODY = [vectors, project, curve, "$doubts"].join("\n");
 
 const SOURCE = `(module
   (memory (export "memory") 1)

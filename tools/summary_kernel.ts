@@ -6,7 +6,7 @@
 // arithmetic is that of summary.ts, but with no branch: in a slot of few values, the processor
 // guesses wrong about every new least or greatest.
 import { PARTS, SUMMARY_BYTES } from "../src/block/aggregates/summary.ts";
-import { assembleText, exportedConstants, withLocals, writeKernel } from "./kernels.ts";
+import { assembleText, exportedConstants, writeKernel } from "./kernels.ts";
 
 const { COUNT, MAX, MIN, REST, SUM } = PARTS;
 
@@ -24,31 +24,22 @@ const part = (index: number): string => `(v128.load offset=${PAIRS + 16 * index}
 const set = (index: number, value: string): string =>
   `(v128.store offset=${PAIRS + 16 * index} $at ${value})`;
 
-/** A function that runs `body` with `$at` at each number of so many summaries. */
+/** A function that runs `body` with `$at` at each number of so many summaries, and `$twice` at its pair. */
 const forNumbers = (name: string, body: string): string =>
-  `(func (export "${name}") (param $slots i32) (local $at i32) (local $pair v128)
-    (loop ${body}
+  `(func (export "${name}") (param $slots i32) (local $at i32) (local $twice i32)
+    (loop (local.set $twice (i32.shl $at (i32.const 1))) ${body}
       (br_if 0 (i32.lt_u (local.tee $at (i32.add $at (i32.const 8)))
         (i32.mul $slots (i32.const ${SUMMARY_BYTES}))))))`;
-const TWICE = "(i32.shl $at (i32.const 1))";
+const JOIN = `(v128.store offset=${PAIRS} $twice ${both(SUMMARIES, OTHER_SUMMARIES, "$at")})`;
+const PART = `(i64.store offset=${SUMMARIES} $at (i64.load offset=${PAIRS} $twice))
+  (i64.store offset=${OTHER_SUMMARIES} $at (i64.load offset=${PAIRS + 8} $twice))`;
+const LOST = "(f64x2.add (f64x2.sub $sum (f64x2.sub $next $added)) (f64x2.sub $value $added))";
 
 // A place outside the window goes to the spare slot. With NaN, `pmin` and `pmax` keep what they had.
-const SOURCE = withLocals(`(module
+const SOURCE = `(module
   (memory (export "memory") 3)
-  ${
-  forNumbers(
-    "join",
-    `(v128.store offset=${PAIRS} ${TWICE} ${both(SUMMARIES, OTHER_SUMMARIES, "$at")})`,
-  )
-}
-  ${
-  forNumbers(
-    "part",
-    `(local.set $pair (v128.load offset=${PAIRS} ${TWICE}))
-    (v128.store64_lane offset=${SUMMARIES} 0 $at $pair)
-    (v128.store64_lane offset=${OTHER_SUMMARIES} 1 $at $pair)`,
-  )
-}
+  ${forNumbers("join", JOIN)}
+  ${forNumbers("part", PART)}
   (func (export "scatter") (param $count i32) (param $first i32) (param $slots i32)
     (local $k i32) (local $at i32) (local $value v128) (local $known v128) (local $one v128)
     (local $sum v128) (local $next v128) (local $added v128)
@@ -66,15 +57,9 @@ const SOURCE = withLocals(`(module
       (local.set $sum ${part(SUM)})
       ${set(SUM, "(local.tee $next (f64x2.add $sum $value))")}
       (local.set $added (f64x2.sub $next $sum))
-      ${
-  set(
-    REST,
-    `(f64x2.add ${part(REST)}
-        (f64x2.add (f64x2.sub $sum (f64x2.sub $next $added)) (f64x2.sub $value $added)))`,
-  )
-}
+      ${set(REST, `(f64x2.add ${part(REST)} ${LOST})`)}
       (br_if 0 (i32.lt_u (local.tee $k (i32.add $k (i32.const 1))) $count))))
-  ${exportedConstants({ BLOCK, SLOTS, VALUES, PLACES, SUMMARIES })})`);
+  ${exportedConstants({ BLOCK, SLOTS, VALUES, PLACES, SUMMARIES })})`;
 
 /** The kernel's bytes, in base 64. */
 export const assemble = (): Promise<string> => assembleText(SOURCE);

@@ -3,7 +3,7 @@ export type Allocate = (bytes: number) => ArrayBuffer;
 export const allocatePlainly: Allocate = (bytes) => new ArrayBuffer(bytes);
 
 /** `array` if it has room for `length` items, and otherwise a copy with room to spare. */
-export function withRoom<T extends Int32Array | Uint32Array | Float64Array>(
+export function withRoom<T extends Uint8Array | Int32Array | Uint32Array | Float64Array>(
   array: T,
   length: number,
   allocate = allocatePlainly,

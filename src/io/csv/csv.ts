@@ -2,7 +2,9 @@ import { Buffer } from "node:buffer";
 import { type DataType, pl, type Series } from "../../deps.ts";
 import { blocksOf, type Reader, skipping } from "../bytes/bytes.ts";
 import { type CsvLayout, findLayout } from "./dialect.ts";
-import { soundRows } from "./rows.ts";
+import { type Choices, FieldReader, type PlainFields } from "./fields.ts";
+import { loadFieldsKernel } from "./fields_kernel.ts";
+import { type CsvRows, soundRows } from "./rows.ts";
 import { loadScanner } from "./scan.ts";
 import type { TextFile } from "../bytes/encoding.ts";
 import { isMissing } from "../columns/numbers.ts";
@@ -14,8 +16,8 @@ const BLOCK_BYTES = 16 * MIB;
 /** Each type that fails costs another parse of the block, so only so many may. */
 const MAX_FAILURES = 16;
 
-/** The fields to read, each with the types to try. */
-type Choices = Map<number, DataType[]>;
+/** From this size a block is worth compiling a kernel for. So many in a row may prove too odd for it. */
+const KERNEL_BYTES = MIB / 4, MOST_ODD_BLOCKS = 2;
 
 const isInteger = (types: DataType[]) => types[0]?.variant === "Int64";
 const schemaOf = ({ names }: CsvLayout, choices: Choices) =>
@@ -85,6 +87,17 @@ function parse(
   }
 }
 
+/** The series of all the fields in `choices`, in that order. */
+function complete({ numbers, text }: PlainFields, layout: CsvLayout, choices: Choices): Series[] {
+  const fields = [...choices.keys()], others = fields.filter((field) => !numbers.has(field));
+  const names = [...others.map((field) => layout.names[field]), undefined];
+  const texts = others.length === 0
+    ? []
+    : parse(text, { ...layout, names }, new Map(others.map((_, i) => [i, []])));
+  let next = 0;
+  return fields.map((field) => numbers.get(field) ?? texts[next++]);
+}
+
 export async function openCsv(
   file: TextFile,
   options: ReadOptions,
@@ -101,36 +114,66 @@ export async function openCsv(
       columns.map((name) => [name, layout.sample.map((row) => row[fieldOf.get(name)!])]),
     ),
     async *pieces(names, parseAs): AsyncGenerator<Piece> {
-      const scanner = await loadScanner();
       const fields = names.map((name) => fieldOf.get(name)!);
       // For each column that Polars had to read as text, the type it was offered. That type would
       // most likely fail on the next block too.
       const failed: (string | undefined)[] = [];
-      let line = layout.line;
+      let [line, oddBlocks] = [layout.line, options.nullValues?.length ? Infinity : 0];
+      let reader: FieldReader | undefined;
       const blockBytes = Math.min(BLOCK_BYTES, (size ?? Infinity) + 1);
       for await (const block of blocksOf(skipping(open(), layout.start), blockBytes)) {
         const offered = names.map((name) => parseAs?.(name) ?? []);
-
-        const scan = scanner(block.bytes, layout.separator, layout.width, offered.some(isInteger));
-        const rows = soundRows(block.bytes, block.isLast, line, layout, scan);
-        [block.used, line] = [rows.used, rows.nextLine];
-        const asText = (i: number) =>
-          failed[i] === String(offered[i]) || (isInteger(offered[i]) && rows.zeros.has(fields[i]));
+        const asText = offered.map((types, i) => failed[i] === String(types));
         const choices = new Map(
-          fields.map((field, i) => [field, asText(i) ? [] : [...offered[i]]]),
+          fields.map((field, i) => [field, asText[i] ? [] : [...offered[i]]]),
         );
 
-        const parsed = rows.count > 0
-          ? parse(rows.bytes, layout, choices, options.nullValues)
-          : fields.map(() => pl.Series("", [], pl.String));
-        if (parsed[0].length !== rows.count) {
-          throw new Error(
-            `Polars found ${parsed[0].length} rows where ${rows.count} were counted.`,
+        const mayBePlain = oddBlocks < MOST_ODD_BLOCKS && block.bytes.length >= KERNEL_BYTES &&
+          choices.values().some((types) => types.length > 0);
+        if (mayBePlain) reader ??= new FieldReader(await loadFieldsKernel(), layout);
+        const plain = mayBePlain ? reader!.read(block.bytes, choices) : undefined;
+        if (mayBePlain) oddBlocks = plain ? 0 : oddBlocks + 1;
+        let rows: Omit<CsvRows, "bytes" | "zeros">, parsed: Series[];
+        if (plain) {
+          const { count, used } = plain, first = line;
+          rows = {
+            count,
+            used,
+            nextLine: first + count,
+            lineOf: (row) => first + row,
+            malformed: [],
+          };
+          parsed = complete(plain, layout, choices);
+        } else {
+          const scanner = await loadScanner();
+          const scan = scanner(
+            block.bytes,
+            layout.separator,
+            layout.width,
+            offered.some(isInteger),
           );
+          const { bytes, count, zeros } = rows = soundRows(
+            block.bytes,
+            block.isLast,
+            line,
+            layout,
+            scan,
+          );
+          fields.forEach((field, i) => {
+            if (asText[i] ||= isInteger(offered[i]) && zeros.has(field)) choices.set(field, []);
+          });
+          parsed = count > 0
+            ? parse(bytes, layout, choices, options.nullValues)
+            : fields.map(() => pl.Series("", [], pl.String));
+        }
+        [block.used, line] = [rows.used, rows.nextLine];
+        const wrong = parsed.find(({ length }) => length !== rows.count);
+        if (wrong) {
+          throw new Error(`Polars found ${wrong.length} rows where ${rows.count} were counted.`);
         }
         const series = parsed.map((values, i) => {
           if (choices.get(fields[i])!.length > 0) return values;
-          if (!asText(i)) failed[i] = String(offered[i]);
+          if (!asText[i]) failed[i] = String(offered[i]);
           return layout.padded
             ? evaluateSeries(values, VALUE.str.extract("(?s)(\\S(?:.*\\S)?)", 1))
             : values;

@@ -4,20 +4,14 @@
 // Polars pads a short row, ignores the excess of a long one when it reads only some columns, and
 // reads "007" as 7, all in silence. So every row is checked first, and in JavaScript that would
 // take as long as Polars needs to parse the file.
-import { loadWat } from "../deps.ts";
+import { bitsWhere, instantiate, locals } from "../wat.ts";
 
 /** Bytes scanned at a time; few enough to stay in the processor's cache. */
 const WINDOW = 1 << 18;
 /** The memory has a flag for each column, and then the window. */
 const TEXT = 1 << 15;
 
-/** One bit for each of the 64 bytes from $base on. `test` is given a loader of shifted lanes. */
-const bitsWhere = (test: (load: (shift: number) => string) => string) =>
-  [0, 16, 32, 48].map((first) => {
-    const lanes = test((shift) => `(v128.load offset=${TEXT + first + shift} (local.get $base))`);
-    return `(i64.shl (i64.extend_i32_u (i8x16.bitmask ${lanes})) (i64.const ${first}))`;
-  }).reduce((low, high) => `(i64.or ${low} ${high})`);
-const bitsOf = (lanes: string) => bitsWhere((load) => `(i8x16.eq ${load(0)} ${lanes})`);
+const bitsOf = (lanes: string) => bitsWhere(TEXT, (load) => `(i8x16.eq ${load(0)} ${lanes})`);
 const byteAt = (at: string, shift: number) => `(i32.load8_u offset=${TEXT + shift} ${at})`;
 const placeOf = (bits: string) => `(i32.add $base (i32.wrap_i64 (i64.ctz ${bits})))`;
 const lowest = (bits: string) => `(i64.and ${bits} (i64.sub (i64.const 0) ${bits}))`;
@@ -26,10 +20,7 @@ const except = (bits: string, others: string) =>
   `(i64.and ${bits} (i64.xor ${others} (i64.const -1)))`;
 const any = (bits: string) => `(i64.ne ${bits} (i64.const 0))`;
 const count = (bits: string) => `(i32.wrap_i64 (i64.popcnt ${bits}))`;
-const locals = (type: string, names: string) =>
-  names.split(" ").map((name) => `(local $${name} ${type})`).join(" ");
 
-// As a shorthand, $name alone gets a local.
 const SOURCE = `(module
   (memory (export "memory") 5)
   ;; Returns the start of the first row that is not plain or not complete, and the rows before it.
@@ -56,11 +47,10 @@ const SOURCE = `(module
 
       ;; A padding zero has a digit after it, and a separator, a quote or white space before it.
       (if $findZeros (then (local.set $events (i64.or $events ${
-  bitsWhere((load) =>
+  bitsWhere(TEXT, (load) =>
     `(v128.and (i8x16.eq ${load(0)} $ZERO) (v128.and
         (i8x16.lt_u (i8x16.sub ${load(1)} $ZERO) $TEN)
-        (v128.or (i8x16.eq ${load(-1)} $SEPARATOR) (i8x16.le_u ${load(-1)} $QUOTE))))`
-  )
+        (v128.or (i8x16.eq ${load(-1)} $SEPARATOR) (i8x16.le_u ${load(-1)} $QUOTE))))`)
 }))))
 
       (if ${any("(i64.or $quotes (i64.or $open $closed))")} (then
@@ -109,8 +99,7 @@ const SOURCE = `(module
       (local.set $column (i32.add $column ${count("$separators")}))
       (local.set $edge (i64.shr_u $edges (i64.const 63)))
       (br_if $step (i32.lt_u (local.tee $base (i32.add $base (i32.const 64))) $end))))
-    $start $rows))`
-  .replace(/(?<!(?:local|local\.\w+|param|block|loop|br|br_if) )\$\w+/g, "(local.get $&)");
+    $start $rows))`;
 
 export interface RowScanner {
   /** From the start of a row: where the run of plain rows stops, and how many it has. */
@@ -128,7 +117,7 @@ export type Scanner = (
 ) => RowScanner;
 
 async function compileScanner(): Promise<Scanner> {
-  const { exports } = new WebAssembly.Instance(new WebAssembly.Module((await loadWat())(SOURCE)));
+  const exports = await instantiate(SOURCE);
   const skip = exports.skip as (...args: number[]) => [number, number];
   const memory = new Uint8Array((exports.memory as WebAssembly.Memory).buffer);
   return (bytes, separator, width, findZeros) => {
