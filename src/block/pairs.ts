@@ -1,5 +1,5 @@
 // Numbers for the pairs of integers that occur, such as a cell and a group.
-import { withRoom } from "./memory.ts";
+import { withRoom } from "../memory.ts";
 
 function hashPair(first: number, second: number): number {
   const hash = Math.imul(first ^ (first >>> 15), 0x9e3779b1) ^ second;

@@ -2,7 +2,7 @@
 import { type Bounds, DEGREES, RADIANS } from "../cells/geometry.ts";
 import type { Keys } from "../cells/id.ts";
 import { EARTH_RADIUS, maxDiagonal } from "../cells/levels.ts";
-import type { Allocate } from "./memory.ts";
+import type { Allocate } from "../memory.ts";
 import { Layout } from "./aggregates/layout.ts";
 import { addValues } from "./aggregates/summary.ts";
 import { allocateTable, cellStarts, type CellTable, copyKey } from "./table.ts";

@@ -5,7 +5,7 @@ import { regroup, statesBytes } from "./aggregates/states.ts";
 import { addRange, emptySummaries, sameSummaries, type Summaries } from "./aggregates/summary.ts";
 import { assembleEntries, type Entries, entriesBytes, loosen } from "./groups/entries.ts";
 import type { Regrouped } from "./groups/groups.ts";
-import { allocatePlainly } from "./memory.ts";
+import { allocatePlainly } from "../memory.ts";
 
 /** The cells that hold a point, in key order. */
 export interface CellKeys {

@@ -1,4 +1,4 @@
-import { type Allocate, allocatePlainly, withRoom } from "../block/memory.ts";
+import { type Allocate, allocatePlainly, withRoom } from "../memory.ts";
 
 /** A typed array, and how much of it is in use. */
 export class Growing<T extends Int32Array | Uint32Array | Float64Array> {

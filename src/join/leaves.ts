@@ -1,6 +1,6 @@
 // The leaves of a `RegionIndex`: what is left to decide in a cell, and how a quarter of the cell
 // takes over from it. lookup.ts has their layout.
-import type { Allocate } from "../block/memory.ts";
+import type { Allocate } from "../memory.ts";
 import { toVector } from "../cells/geometry.ts";
 import { Circle } from "../region/circle.ts";
 import { Polygons } from "../region/polygons.ts";

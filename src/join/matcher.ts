@@ -1,5 +1,5 @@
 // Finds the regions of rows, batch after batch, on several threads.
-import { type Allocate, withRoom } from "../block/memory.ts";
+import { type Allocate, withRoom } from "../memory.ts";
 import { membersOf, type Regions } from "../frame/queries.ts";
 import type { RegionOptions } from "../region/kind.ts";
 import { resolve, type Resolved } from "../region/prepare.ts";

@@ -1,7 +1,7 @@
 // An index of regions for finding points in them, after the adaptive cell trie of Kipf et al.
 // (EDBT 2020). Inner cells answer with no test. A cell is split only once the points that fell in it
 // have cost about as much as splitting would, so the index follows the points, and few cost little.
-import { type Allocate, allocatePlainly } from "../block/memory.ts";
+import { type Allocate, allocatePlainly } from "../memory.ts";
 import { NORTHMOST } from "../region/contains.ts";
 import type { Shape } from "../region/shape.ts";
 import { Growing } from "./growing.ts";

@@ -10,7 +10,7 @@ import {
 import type { Picks } from "../block/aggregates/state.ts";
 import { Collector } from "../block/aggregates/states.ts";
 import { checkGrouped, type Groups } from "../block/groups/groups.ts";
-import { withRoom } from "../block/memory.ts";
+import { withRoom } from "../memory.ts";
 import { PairIndex } from "../block/pairs.ts";
 import { type Answer, emptyAnswer } from "../block/question.ts";
 import { formatCount } from "../format.ts";

@@ -4,7 +4,7 @@ import { Collector, keptKinds, regroup } from "../block/aggregates/states.ts";
 import { assembleEntries } from "../block/groups/entries.ts";
 import type { Regrouped } from "../block/groups/groups.ts";
 import { PairIndex } from "../block/pairs.ts";
-import { withRoom } from "../block/memory.ts";
+import { withRoom } from "../memory.ts";
 import type { BlockParts } from "../block/parts.ts";
 import { tableOfEntries } from "../block/table.ts";
 import { formatBytes, formatCount } from "../format.ts";

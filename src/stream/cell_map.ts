@@ -1,6 +1,6 @@
 // The cells of points that come in any order. A hash table finds a point's cell, so only the cells
 // are ever sorted, once, and memory follows their number alone.
-import { withRoom } from "../block/memory.ts";
+import { withRoom } from "../memory.ts";
 import { allocateTable, type CellTable } from "../block/table.ts";
 import { allocateKeys, hiMask, loMask } from "../cells/id.ts";
 import { simdKeyer } from "../cells/simd_keys.ts";

@@ -89,6 +89,8 @@ Deno.test("what is no plain number is left to Polars, and so are padded or huge 
   }
   assert.equal(read(["1", "1.5"], [pl.Int64]), undefined);
   assert.equal(read(["1", "1.5"], types)!.dtype.variant, "Float64");
+  const wholes = [0, 7, -1, 2 ** 31, -(2 ** 32), -123456789012345, 999999999999999];
+  assert.deepEqual(read(wholes.map(String), types)!.toArray(), wholes);
   const whole = read(["0", "", "-123456789012345"], types, ";")!;
   assert.deepEqual([whole.dtype.variant, whole.toArray()], ["Int64", [0, null, -123456789012345]]);
 });

@@ -1,5 +1,5 @@
 // How a table holds its summaries: in full, or with one value for each slot of one point.
-import { type Allocate, allocatePlainly } from "../memory.ts";
+import { type Allocate, allocatePlainly } from "../../memory.ts";
 import {
   addRange,
   addValues,

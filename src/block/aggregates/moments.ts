@@ -1,6 +1,6 @@
 // The state behind std and var, by Welford's update and Chan's merge. The mean is held as an offset
 // from the first value, so that noise on top of a huge number keeps all its digits.
-import { withRoom } from "../memory.ts";
+import { withRoom } from "../../memory.ts";
 import type { Filling, Picks, StateKind } from "./state.ts";
 
 /** `SQUARES` is the sum of squared distances from the mean, which is `PIVOT + OFFSET`. */

@@ -1,6 +1,6 @@
 // The state behind exact quantiles and distinct: the values themselves. It lasts for one answer.
 import { addDouble, PairIndex } from "../pairs.ts";
-import { withRoom } from "../memory.ts";
+import { withRoom } from "../../memory.ts";
 import type { Filling, Picks } from "./state.ts";
 
 /** For each slot, from `starts[slot]`, its values in no order. Reading them reorders them. */

@@ -2,7 +2,7 @@
 // their values, as in DDSketch (Masson, Rim and Lee, 2019). Merging loses nothing. All slots share
 // three flat arrays, since a library's object for each of a million slots would not fit.
 import { PairIndex } from "../pairs.ts";
-import { withRoom } from "../memory.ts";
+import { withRoom } from "../../memory.ts";
 import { demand } from "../sections.ts";
 import type { Filling, Picks, StateKind } from "./state.ts";
 

@@ -1,6 +1,6 @@
 // What every kind of state offers. A state describes the values of one column in one slot, and a
 // slot is a cell, a cell's entry for one group, or a row of an answer.
-import type { Allocate } from "../memory.ts";
+import type { Allocate } from "../../memory.ts";
 import type { SectionReader } from "../sections.ts";
 
 /** Which items go to which slots: item `rows[k]` (or `k`) goes to `places[k]`, unless that is negative. */

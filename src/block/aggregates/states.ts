@@ -1,5 +1,5 @@
 // The list of the kinds of state, and the work that is the same for all of them.
-import { allocatePlainly } from "../memory.ts";
+import { allocatePlainly } from "../../memory.ts";
 import { bytesOf, type SectionReader } from "../sections.ts";
 import { MOMENTS, type Moments } from "./moments.ts";
 import { SampleFilling, type Samples } from "./sample.ts";

@@ -1,5 +1,5 @@
 // Summaries as a kind of state: filled with values or other summaries that come in any order.
-import { type Allocate, withRoom } from "../memory.ts";
+import { type Allocate, withRoom } from "../../memory.ts";
 import { scatterWithSimd } from "./scatter_simd.ts";
 import type { Filling, Picks, StateKind } from "./state.ts";
 import {

@@ -1,7 +1,7 @@
 // The pass that aggregates sorted points by cell and group.
 import { Collector, type KeptName, type States } from "../aggregates/states.ts";
 import { SUMMARY_BYTES } from "../aggregates/summary.ts";
-import { type Allocate, withRoom } from "../memory.ts";
+import { type Allocate, withRoom } from "../../memory.ts";
 import {
   type Aggregated,
   cellSpans,

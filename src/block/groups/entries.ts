@@ -1,5 +1,5 @@
 // The aggregates of each group that occurs in each cell, and the ways to make them.
-import type { Allocate } from "../memory.ts";
+import type { Allocate } from "../../memory.ts";
 import { Layout } from "../aggregates/layout.ts";
 import { regroup, type States, statesBytes } from "../aggregates/states.ts";
 import { PairIndex } from "../pairs.ts";

@@ -160,7 +160,8 @@ export async function openCsv(
             scan,
           );
           fields.forEach((field, i) => {
-            if (asText[i] ||= isInteger(offered[i]) && zeros.has(field)) choices.set(field, []);
+            asText[i] ||= isInteger(offered[i]) && zeros.has(field);
+            if (asText[i]) choices.set(field, []);
           });
           parsed = count > 0
             ? parse(bytes, layout, choices, options.nullValues)

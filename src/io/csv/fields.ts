@@ -1,7 +1,7 @@
 // Reads the numbers of a block that has no quotes and no odd rows, in about the time that it takes to
 // check its rows for Polars. Whatever is in doubt makes it give up, and leave the block to Polars.
 import { Buffer } from "node:buffer";
-import { withRoom } from "../../block/memory.ts";
+import { withRoom } from "../../memory.ts";
 import { type DataType, pl, type Series } from "../../deps.ts";
 import { evaluateSeries, VALUE } from "../table.ts";
 import type { CsvDialect } from "./dialect.ts";
@@ -83,14 +83,26 @@ export class FieldReader {
       length += bytes.length;
     }
     if (count === 0) return undefined;
-    const numbers = new Map(columns.map(({ field, types, seen }, k) => {
-      let series: Series = pl.Series(`f${field}`, this.#values[k].subarray(0, count));
-      if (seen & EMPTY) series = evaluateSeries(series, VALUE.fillNan(pl.lit(null)));
-      const type = typeFor(types, seen)!;
-      return [field, type.variant === "Float64" ? series : series.cast(type)];
-    }));
+    const numbers = new Map(columns.map(({ field, types, seen }, k) => [
+      field,
+      seriesOf(this.#values[k].subarray(0, count), typeFor(types, seen)!, (seen & EMPTY) !== 0),
+    ]));
     return { count, used, numbers, text: Buffer.from(this.#text.buffer, 0, length) };
   }
+}
+
+/** A series of Int64 or Float64, with null for NaN. It may overwrite the values. */
+function seriesOf(values: Float64Array, type: DataType, hasNaN: boolean): Series {
+  if (hasNaN) return evaluateSeries(pl.Series("", values), VALUE.fillNan(pl.lit(null)).cast(type));
+  if (type.variant === "Float64") return pl.Series("", values);
+  // A cast would leave a second copy to the garbage collector.
+  const { buffer, length } = values, words = new Int32Array(buffer);
+  for (let k = 0; k < length; k++) {
+    const value = values[k];
+    words[2 * k] = value;
+    words[2 * k + 1] = Math.floor(value / 2 ** 32);
+  }
+  return pl.Series("", new BigInt64Array(buffer, 0, length));
 }
 
 /** The first type that holds what was seen. Only Polars may judge what else was to be an integer. */
