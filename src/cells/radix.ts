@@ -30,7 +30,8 @@ export function createRadixSorter(): RadixSorter {
   const reserve = (length: number): typeof scratch =>
     scratch.words.length < length ? scratch = allocate(length) : scratch;
 
-  // The loops are short and call nothing, so that V8 keeps their arrays in registers.
+  // Each loop has a function of its own and calls nothing, so that V8 compiles it once, and keeps its
+  // arrays in registers.
 
   function reorder(column: Float64Array, moved: Uint32Array): void {
     const copy = reserve(column.length).doubles;
@@ -61,17 +62,21 @@ export function createRadixSorter(): RadixSorter {
     }
   }
 
-  /** Lists in `picks` the first `length` keys in order of their digits. */
-  function orderDigits(length: number, half: number, picks: Uint32Array): void {
-    const { digits, byLow } = scratch, mask = (1 << half) - 1;
-    for (let digit = 0, low = 0, high = 0; digit <= mask; digit++) {
-      const lows = lowEnds[digit], highs = highEnds[digit];
-      lowEnds[digit] = low;
-      highEnds[digit] = high;
-      low += lows;
-      high += highs;
+  function toStarts(counts: Int32Array, length: number): void {
+    for (let digit = 0, start = 0; digit < length; digit++) {
+      const count = counts[digit];
+      counts[digit] = start;
+      start += count;
     }
+  }
+
+  function orderByLow(length: number, half: number): void {
+    const { digits, byLow } = scratch, mask = (1 << half) - 1;
     for (let k = 0; k < length; k++) byLow[lowEnds[digits[k] & mask]++] = k;
+  }
+
+  function orderByHigh(length: number, half: number, picks: Uint32Array): void {
+    const { digits, byLow } = scratch;
     for (let n = 0; n < length; n++) picks[highEnds[digits[byLow[n]] >> half]++] = byLow[n];
   }
 
@@ -117,7 +122,10 @@ export function createRadixSorter(): RadixSorter {
     highEnds.fill(0, 0, 1 << half);
     // Past its end `lo` is read again, which only adds bits that are already in the digit.
     countDigits(hiBits ? hi : lo, lo, skip, half);
-    orderDigits(length, half, picks);
+    toStarts(lowEnds, 1 << half);
+    toStarts(highEnds, 1 << half);
+    orderByLow(length, half);
+    orderByHigh(length, half, picks);
     reorderWords(hi, picks);
     reorderWords(lo, picks);
     if (!isFirst) reorderWords(moved, picks);

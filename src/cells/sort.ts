@@ -179,15 +179,23 @@ export function createSorter({ leafKeys }: Keyer, radix: RadixSorter): Sorter {
     return dropped;
   }
 
-  function scatter({ rows, sorted }: { rows: Unsorted; sorted: Sorted }, chunk: number): void {
-    const { place, counts, buckets } = rows;
-    const from = chunk * rows.chunkRows, to = Math.min(place.length, from + rows.chunkRows);
-    const base = chunk * (buckets + REASONS);
+  function seat(
+    { place, counts, buckets }: Unsorted,
+    from: number,
+    to: number,
+    base: number,
+  ): void {
     for (let k = from; k < to; k++) {
-      const bucket = place[k], at = counts[base + bucket];
+      const bucket = place[k], at = place[k] = counts[base + bucket];
       counts[base + bucket] = at + ((bucket - buckets) >>> 31);
-      place[k] = at;
     }
+  }
+
+  function scatter({ rows, sorted }: { rows: Unsorted; sorted: Sorted }, chunk: number): void {
+    const { place } = rows,
+      from = chunk * rows.chunkRows,
+      to = Math.min(place.length, from + rows.chunkRows);
+    seat(rows, from, to, chunk * (rows.buckets + REASONS));
     // One array a loop keeps the open cache lines few.
     moveWords(rows.hi, place, from, to, sorted.hi);
     moveWords(rows.lo, place, from, to, sorted.lo);

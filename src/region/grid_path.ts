@@ -11,7 +11,11 @@ import {
 import { allocateKeys } from "../cells/id.ts";
 import { keyer } from "../cells/key.ts";
 
-const MOST_LATITUDE = 80, MOST_DOUBT = 1 / 128, MOST_STEPS = 1 << 17;
+const MOST_LATITUDE = 80, MOST_DOUBT = 1 / 128, MOST_STEPS = 1 << 16;
+
+/** Positions on the grid are whole numbers with so many bits of fraction, so that rows can be 2^11. */
+const BITS = 19, CELL = 1 << BITS;
+export const FIXED = { BITS, CELL, MOST_ROWS: 1 << 11 };
 
 /** A box, and the two quadratics for it. */
 export interface Grid {
@@ -19,10 +23,11 @@ export interface Grid {
   /** The least column and row that the box comes near, and the greatest. */
   extent: number[];
   /**
-   * In cells, more than an edge is from its steps, plus the `outlineSlack` of a cell. With `size` as
+   * In the units of `steps`, more than an edge is from its steps, plus the `outlineSlack` of a cell. With `size` as
    * in `CELL_SIZE`, an edge bends by under size × (0.5 + 0.9 tan latitude) within a step, and the
    * slack is under 2.2 × size / cos latitude. The quadratics are off by under 8 × half³ / size, where
-   * `half` is the box's greater half side in radians, as a test surveys. The rest is for `MARGIN`.
+   * `half` is the box's greater half side in radians, as a test surveys. The rest is for `MARGIN` and
+   * for rounding to those units.
    */
   doubt: number;
 }
@@ -76,44 +81,68 @@ export function toGrid([west, south, east, north]: Bounds, level: number): Grid 
   const isInHalf = (low: number, high: number): boolean =>
     low > 1 && high < cells - 1 && (high + doubt < cells / 2 || low - doubt > cells / 2);
   if (!isInHalf(left, right) || !isInHalf(bottom, top)) return undefined;
-  const extent = [left - doubt, bottom - doubt, right + doubt, top + doubt].map(Math.floor);
-  return { face, extent, doubt };
+  const extent = [left - 0.5, bottom - 0.5, right + 0.5, top + 0.5].map(Math.floor);
+  if (Math.max(extent[2] - extent[0], extent[3] - extent[1]) >= FIXED.MOST_ROWS) return undefined;
+  terms[COLUMN] -= extent[0];
+  terms[ROW] -= extent[1];
+  for (let k = COLUMN; k < terms.length; k++) terms[k] *= CELL;
+  return { face, extent, doubt: Math.ceil(doubt * CELL) + 2 };
 }
 
-const path = new Float64Array(2 * MOST_STEPS);
-
-/** The column and row at each end of a step, with fractions. Unwritten pages cost nothing. */
-export const places: Float64Array = path;
+const path = new Int32Array(4 * MOST_STEPS);
 
 /**
- * Writes to `places` the path once round a ring in the last grid's box. Returns how many numbers that
- * is, or -1 if they do not fit.
+ * For each listed step, the column and row of its start and of its end. They count from the corner of
+ * the grid's extent, with `BITS` bits of fraction. Unwritten pages cost nothing.
  */
-export function trace(points: Float64Array): number {
+export const steps: Int32Array = path;
+
+/**
+ * Goes once round a ring in the last grid's box, and lists the steps that may leave their cell. Returns
+ * how many numbers that gives, or -1 if they do not fit.
+ */
+export function trace(points: Float64Array, doubt: number): number {
   const lng = terms[0], lat = terms[1], { length } = points;
   const c = terms[COLUMN], cx = terms[COLUMN + 1], cy = terms[COLUMN + 2];
   const cxx = terms[COLUMN + 3], cxy = terms[COLUMN + 4], cyy = terms[COLUMN + 5];
   const r = terms[ROW], rx = terms[ROW + 1], ry = terms[ROW + 2];
   const rxx = terms[ROW + 3], rxy = terms[ROW + 4], ryy = terms[ROW + 5];
-  let at = 0;
-  for (let k = 0, before = 0; k <= length; before = k, k += 2) {
-    const vertex = k < length ? k : 0, x = points[vertex] - lng, y = points[vertex + 1] - lat;
-    const column = c + x * (cx + x * cxx + y * cxy) + y * (cy + y * cyy);
-    const row = r + x * (rx + x * rxx + y * rxy) + y * (ry + y * ryy);
-    const across = k === 0 ? 0 : Math.abs(column - path[at - 2]),
-      up = k === 0 ? 0 : Math.abs(row - path[at - 1]);
-    // The grid's scale changes by far less than a tenth over the box.
-    const steps = across < 1 && up < 1 ? 1 : Math.ceil(1.1 * Math.max(across, up)) | 0;
-    if (at + 2 * steps > path.length) return -1;
-    for (let left = steps - 1; left > 0; left--) {
-      const share = left / steps;
-      const px = x + share * (points[before] - lng - x),
-        py = y + share * (points[before + 1] - lat - y);
-      path[at++] = c + px * (cx + px * cxx + py * cxy) + py * (cy + py * cyy);
-      path[at++] = r + px * (rx + px * rxx + py * rxy) + py * (ry + py * ryy);
+  let x = points[length - 2] - lng, y = points[length - 1] - lat, at = 0;
+  let column0 = c + x * (cx + x * cxx + y * cxy) + y * (cy + y * cyy) | 0;
+  let row0 = r + x * (rx + x * rxx + y * rxy) + y * (ry + y * ryy) | 0;
+  // `left` is the number of steps that remain of a long edge, which ends at vertex `k`.
+  for (let k = 0, left = 0, count = 0; k < length;) {
+    x = points[k] - lng;
+    y = points[k + 1] - lat;
+    if (left > 1) {
+      const before = k === 0 ? length - 2 : k - 2, share = (left - 1) / count;
+      x += share * (points[before] - points[k]);
+      y += share * (points[before + 1] - points[k + 1]);
     }
-    path[at++] = column;
-    path[at++] = row;
+    const column = c + x * (cx + x * cxx + y * cxy) + y * (cy + y * cyy) | 0;
+    const row = r + x * (rx + x * rxx + y * rxy) + y * (ry + y * ryy) | 0;
+    const across = Math.abs(column - column0 | 0), up = Math.abs(row - row0 | 0);
+    if ((across | up) >= CELL && left === 0) {
+      // The grid's scale changes by far less than a tenth over the box.
+      left = count = 1 + (1.1 / CELL * Math.max(across, up) | 0);
+      continue;
+    }
+    if (at === path.length) return -1;
+    path[at] = column0;
+    path[at + 1] = row0;
+    path[at + 2] = column;
+    path[at + 3] = row;
+    // Most steps stay well inside their cell, and a branch would be a toss-up.
+    const moves = (column - doubt ^ column0 + doubt) | (column + doubt ^ column0 - doubt) |
+      (row - doubt ^ row0 + doubt) | (row + doubt ^ row0 - doubt);
+    at += (CELL - 1 - moves >> 31) & 4;
+    column0 = column;
+    row0 = row;
+    if (left > 1) left--;
+    else {
+      left = 0;
+      k += 2;
+    }
   }
   return at;
 }

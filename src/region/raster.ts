@@ -9,9 +9,9 @@ import * as gridPath from "./grid_path.ts";
 import type { PlaneRing } from "./rings.ts";
 import { BOUNDARY, INSIDE, OUTSIDE, type Shape, type Side } from "./shape.ts";
 
-const { places } = gridPath;
+const { steps, FIXED: { BITS, CELL, MOST_ROWS } } = gridPath;
 
-const MOST_CELLS = 1 << 20, MOST_ROWS = 1 << 11, MOST_RINGS = 1 << 12, MOST_CROSSINGS = 1 << 16;
+const MOST_CELLS = 1 << 20, MOST_RINGS = 1 << 12, MOST_CROSSINGS = 1 << 16;
 /** Each look-up reads its row's crossings, so rows may have this many on average. */
 const CROSSINGS_A_ROW = 32;
 
@@ -38,7 +38,7 @@ const drawn = { tiers: 0, crossings: 0, cells: 0, shared: 0 };
 /** Lays out an empty window; false if it is too large. */
 function clear({ extent: [left, bottom, right, top] }: Grid, level: number): boolean {
   const width = right - left + 1, height = top - bottom + 1;
-  if (width * height > MOST_CELLS || Math.max(width, height) > MOST_ROWS) return false;
+  if (width * height > MOST_CELLS) return false;
   let size = 0;
   for (let tier = 0; tier <= level; tier++) {
     widths[tier] = (right >> tier) - (lefts[tier] = left >> tier) + 1;
@@ -54,93 +54,67 @@ function clear({ extent: [left, bottom, right, top] }: Grid, level: number): boo
   return true;
 }
 
-function mark(column: number, row: number, value: number): void {
-  const at = (row - bottoms[0]) * widths[0] + column - lefts[0] | 0, before = marks[at];
-  if ((before ^ value) > SURE && before !== 0) {
-    drawn.shared += +(before !== SEVERAL);
-    marks[at] = SEVERAL;
+/** Marks a cell, which is counted from the window's corner. */
+function mark(x: number, y: number, value: number): void {
+  const at = Math.imul(y, widths[0]) + x | 0, before = marks[at];
+  if (before !== 0) {
+    const isShared = (before ^ value) > SURE;
+    drawn.shared += +(isShared && before !== SEVERAL);
+    marks[at] = isShared ? SEVERAL : before | value;
     return;
   }
-  marks[at] = before | value;
-  drawn.cells += +(before === 0);
+  marks[at] = value;
+  drawn.cells++;
+  const column = x + lefts[0] | 0, row = y + bottoms[0] | 0;
   for (let tier = 1; tier < drawn.tiers; tier++) {
-    const above =
-      Math.imul((row >> tier) - bottoms[tier], widths[tier]) + (column >> tier) - lefts[tier] +
-        starts[tier] | 0;
-    // Looking before the first tiers would be a toss-up.
-    if (tier > 3 && marks[above] !== 0) return;
+    const above = starts[tier] + Math.imul((row >> tier) - bottoms[tier], widths[tier]) +
+        (column >> tier) - lefts[tier] | 0;
+    // Looking first would be a toss-up in the lowest tiers.
+    if (tier > 2 && marks[above] !== 0) return;
     marks[above] = value;
   }
 }
 
-/** Marks all that the step from `places[at]` may come near. */
-function markAround(doubt: number, at: number, value: number): void {
-  const x0 = places[at], y0 = places[at + 1], x1 = places[at + 2], y1 = places[at + 3];
-  const right = Math.max(x0, x1) + doubt, top = Math.max(y0, y1) + doubt;
-  for (let row = Math.floor(Math.min(y0, y1) - doubt); row <= top; row++) {
-    for (let column = Math.floor(Math.min(x0, x1) - doubt); column <= right; column++) {
-      mark(column, row, value);
-    }
+/** Marks all that the step at `steps[at]` may come near. */
+function markAround(at: number, doubt: number, value: number): void {
+  const x0 = steps[at], y0 = steps[at + 1], x1 = steps[at + 2], y1 = steps[at + 3];
+  const right = Math.max(x0, x1) + doubt >> BITS, top = Math.max(y0, y1) + doubt >> BITS;
+  for (let y = Math.min(y0, y1) - doubt >> BITS; y <= top; y++) {
+    for (let x = Math.min(x0, x1) - doubt >> BITS; x <= right; x++) mark(x, y, value);
   }
 }
 
-/** 1 for a position that is surely in the cell in which it seems to be. `clear` is 0.5 less the doubt. */
-const isClear = (x: number, y: number, clear: number): number =>
-  +(Math.abs(x - (x | 0) - 0.5) < clear) & +(Math.abs(y - (y | 0) - 0.5) < clear);
+/** Whether a position is surely in the cell in which it seems to be. */
+const isClear = (x: number, y: number, doubt: number): boolean =>
+  ((x - doubt ^ x + doubt) | (y - doubt ^ y + doubt)) < CELL;
 
-const steps = new Int32Array(places.length / 2);
-
-/**
- * Lists where the steps start that may leave their cell, and counts them. Most do not, and a branch
- * would be a toss-up.
- */
-function listSteps(end: number, clear: number): number {
-  let count = 0, column0 = places[0] | 0, row0 = places[1] | 0, wasClear = 0;
-  for (let at = 2; at < end; at += 2) {
-    const x = places[at],
-      y = places[at + 1],
-      column = x | 0,
-      row = y | 0,
-      nowClear = isClear(x, y, clear);
-    steps[count] = at - 2;
-    count += +(((column ^ column0) | (row ^ row0) | (nowClear & wasClear ^ 1)) !== 0);
-    column0 = column;
-    row0 = row;
-    wasClear = nowClear;
-  }
-  return count;
-}
-
-/** Draws the ring whose path is in `places`, up to `end`. */
+/** Draws the ring whose `steps` go up to `end`. With none, `steps` still starts in its one cell. */
 function draw(ring: number, end: number, doubt: number): void {
-  const clear = 0.5 - doubt, near = 2 * ring + 2;
-  for (let k = 0, count = listSteps(end, clear); k < count; k++) {
-    const at = steps[k],
-      x0 = places[at],
-      y0 = places[at + 1],
-      x = places[at + 2],
-      y = places[at + 3];
-    const column0 = x0 | 0, row0 = y0 | 0, column = x | 0, row = y | 0;
-    const endsClear = isClear(x, y, clear);
+  const near = 2 * ring + 2;
+  if (end === 0) mark(steps[0] >> BITS, steps[1] >> BITS, near + SURE);
+  for (let at = 0; at < end; at += 4) {
+    const x0 = steps[at], y0 = steps[at + 1], x = steps[at + 2], y = steps[at + 3];
+    const column0 = x0 >> BITS, row0 = y0 >> BITS, column = x >> BITS, row = y >> BITS;
+    const endsClear = isClear(x, y, doubt);
     let crossed = column;
     if (endsClear) mark(column, row, near + SURE);
-    if (!(endsClear & isClear(x0, y0, clear))) markAround(doubt, at, near);
-    else if (+(column !== column0) & +(row !== row0)) {
+    if (!endsClear || !isClear(x0, y0, doubt)) markAround(at, doubt, near);
+    else if ((column ^ column0) & (row ^ row0) & 1) {
       // The step goes through one of the two cells beside the corner that it passes.
       const wide = Math.abs(x - x0), tall = Math.abs(y - y0);
-      const lead = Math.abs(x - Math.max(column, column0)) * tall -
-        Math.abs(y - Math.max(row, row0)) * wide;
-      if (Math.abs(lead) <= doubt * (wide + tall)) markAround(doubt, at, near);
+      const lead = Math.abs(x - (Math.max(column, column0) << BITS)) * tall -
+        Math.abs(y - (Math.max(row, row0) << BITS)) * wide;
+      if (Math.abs(lead) <= doubt * (wide + tall)) markAround(at, doubt, near);
       else if (lead > 0) mark(column, row0, near + SURE);
       else mark(crossed = column0, row, near + SURE);
     }
-    if (row !== row0 && drawn.crossings < MOST_CROSSINGS) {
-      const crossing = drawn.crossings++, list = Math.max(row, row0) - bottoms[0];
-      crossingColumns[crossing] = crossed;
-      crossingRings[crossing] = ring;
-      nextCrossings[crossing] = firstCrossings[list];
-      firstCrossings[list] = crossing;
-    }
+    // The crossing is written in any case, but kept only if the step changes its row.
+    const crossing = drawn.crossings, list = (row + row0 + 1) >> 1, crosses = (row ^ row0) & 1;
+    const first = nextCrossings[crossing] = firstCrossings[list];
+    crossingColumns[crossing] = crossed;
+    crossingRings[crossing] = ring;
+    firstCrossings[list] = first + (crossing - first & -crosses);
+    drawn.crossings += crosses;
   }
 }
 
@@ -148,9 +122,10 @@ const around: number[] = [];
 
 /** Lists in `around` the rings that hold a cell; counts them. It is right for rings that are not near. */
 function ringsAround(column: number, row: number): number {
+  const x = column - lefts[0];
   let count = 0;
   for (let k = firstCrossings[row - bottoms[0]]; k !== 0; k = nextCrossings[k]) {
-    if (crossingColumns[k] >= column) continue;
+    if (crossingColumns[k] >= x) continue;
     if (count > 0 && around[count - 1] === crossingRings[k]) count--;
     else around[count++] = crossingRings[k];
   }
@@ -238,12 +213,12 @@ export function rasterize(
   const grid = toGrid(bounds, level);
   if (!grid || !clear(grid, level)) return undefined;
   for (let ring = rings.length - 1; ring >= 0; ring--) {
-    const end = trace(rings[ring].points);
-    if (end < 0) return undefined;
+    const end = trace(rings[ring].points, grid.doubt);
+    if (end < 0 || drawn.crossings + end / 4 >= MOST_CROSSINGS) return undefined;
     draw(ring, end, grid.doubt);
   }
   // Asking the shape about one cell costs as much as ten cells of a walk.
-  const isUseful = drawn.crossings < Math.min(MOST_CROSSINGS, CROSSINGS_A_ROW * heights[0]) &&
+  const isUseful = drawn.crossings < CROSSINGS_A_ROW * heights[0] &&
     10 * drawn.shared <= drawn.cells;
   return isUseful ? new Raster(shape, rings, grid.face, level) : undefined;
 }

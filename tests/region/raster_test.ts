@@ -4,7 +4,7 @@ import * as fc from "npm:fast-check@5.0.1";
 import { readRegions } from "../../mod.ts";
 import { cellPoint, RADIANS, toFaceAxes, toVector, uvToST } from "../../src/cells/geometry.ts";
 import { cover } from "../../src/region/cover.ts";
-import { places, toGrid, trace } from "../../src/region/grid_path.ts";
+import { FIXED, steps, toGrid, trace } from "../../src/region/grid_path.ts";
 import { resolve } from "../../src/region/prepare.ts";
 import type { Shape } from "../../src/region/shape.ts";
 import { box, multi, polygon } from "../support/geometry.ts";
@@ -70,16 +70,22 @@ Deno.test("all over the globe, a path takes short steps and is as near its ring 
       [wide, tall, wide, tall],
       (half, k) => (k % 2 ? lat : lng) + half * share(),
     );
-    const end = trace(points);
+    // With so wide a doubt every step is listed.
+    const { CELL } = FIXED, end = trace(points, CELL / 2), { extent } = grid;
+    assert(end >= 8);
     for (let k = 0; k < end; k++) {
-      assert(k < 2 || Math.abs(places[k] - places[k - 2]) < 1);
-      assert(places[k] >= grid.extent[k % 2] && places[k] < grid.extent[2 + k % 2] + 1);
+      assert(k % 4 < 2 || Math.abs(steps[k] - steps[k - 2]) < CELL);
+      assert(
+        steps[k] >= grid.doubt &&
+          steps[k] + grid.doubt < CELL * (extent[2 + k % 2] - extent[k % 2] + 1),
+      );
     }
-    toVector(points[0], points[1], vector, 0);
+    toVector(points[2], points[3], vector, 0);
     toFaceAxes(grid.face, vector, 0, axes);
-    const claimed = 8 * (Math.max(wide, tall) * RADIANS) ** 3 + 1e-13;
+    const claimed = 8 * (Math.max(wide, tall) * RADIANS) ** 3 * cells + 4 / CELL;
     for (const k of [0, 1]) {
-      worst = Math.max(worst, Math.abs(places[k] / cells - uvToST(axes[k] / axes[2])) / claimed);
+      const error = extent[k] + steps[k] / CELL - cells * uvToST(axes[k] / axes[2]);
+      worst = Math.max(worst, Math.abs(error) / claimed);
     }
   }
   assert(worst > 0.1 && worst < 0.5, `${worst} of the claimed error`);
