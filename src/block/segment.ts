@@ -104,26 +104,36 @@ function occupied(starts: Uint32Array, selection: Selection): [Uint32Array, Uint
   return [from, to.subarray(0, count)];
 }
 
-/** The box round the points. Only cells whose first point is near its edge are read through. */
-function boundsOf(
-  { lng, lat, selection }: Segment,
-  level: number,
-  from: Uint32Array,
-  to: Uint32Array,
-): Bounds | undefined {
-  if (to.length === 0) return undefined;
+/** The box round the points at `rows[0]` to `rows[count - 1]`. */
+function boxOfRows({ lng, lat }: Segment, rows: Uint32Array, count: number): Bounds {
   let west = Infinity, south = Infinity, east = -Infinity, north = -Infinity;
-  for (let cell = 0; cell < to.length; cell++) {
-    const x = lng[from[cell]], y = lat[from[cell]];
+  for (let k = 0; k < count; k++) {
+    const x = lng[rows[k]], y = lat[rows[k]];
     if (x < west) west = x;
     if (x > east) east = x;
     if (y < south) south = y;
     if (y > north) north = y;
   }
+  return [west, south, east, north];
+}
+
+/** The box round the points. Only cells whose first point is near its edge are read through. */
+function boundsOf(
+  segment: Segment,
+  level: number,
+  from: Uint32Array,
+  to: Uint32Array,
+): Bounds | undefined {
+  if (to.length === 0) return undefined;
+  const { lng, lat, selection } = segment;
+  let [west, south, east, north] = boxOfRows(segment, from, to.length);
   const tall = 1.001 * DEGREES * maxDiagonal(level) / EARTH_RADIUS;
   const wide = tall / Math.cos(Math.min(Math.max(-south, north) + tall, 90) * RADIANS);
-  for (let cell = 0; cell < to.length; cell++) {
-    if (to[cell] - from[cell] === 1) continue;
+  for (
+    let cell = nextLonger(from, to, 0);
+    cell < to.length;
+    cell = nextLonger(from, to, cell + 1)
+  ) {
     const x = lng[from[cell]], y = lat[from[cell]];
     if (x - wide > west && x + wide < east && y - tall > south && y + tall < north) continue;
     for (let k = from[cell], end = to[cell]; k < end; k++) {
@@ -135,6 +145,12 @@ function boundsOf(
     }
   }
   return [west, south, east, north];
+}
+
+/** The first cell from `cell` on that spans more than one point, or the end. */
+function nextLonger(from: Uint32Array, to: Uint32Array, cell: number): number {
+  for (const { length } = to; cell < length && to[cell] - from[cell] === 1;) cell++;
+  return cell;
 }
 
 /** The table of all the segment's points, a column at a time. */

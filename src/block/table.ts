@@ -1,6 +1,7 @@
 // The cell aggregates of a block, and the ways to make them.
 import { allocateKeys, commonLevel, hiMask, type Keys, loMask } from "../cells/id.ts";
-import { Layout, type Offsets } from "./aggregates/layout.ts";
+import type { Offsets } from "./aggregates/crowding.ts";
+import { Layout } from "./aggregates/layout.ts";
 import { regroup, statesBytes } from "./aggregates/states.ts";
 import { addRange, emptySummaries, sameSummaries, type Summaries } from "./aggregates/summary.ts";
 import { assembleEntries, type Entries, entriesBytes, loosen } from "./groups/entries.ts";
@@ -58,7 +59,7 @@ export function tableOfEntries(
 
 /** The bytes of the cells alone, of which the cache's budget is a share. */
 export function cellBytes({ length, aggregates }: CellTable): number {
-  const lone = aggregates[0]?.lone?.before.byteLength ?? 0;
+  const lone = aggregates[0]?.lone?.crowding.words.byteLength ?? 0;
   return aggregates.reduce(
     (bytes, summary) => bytes + statesBytes({ summary }),
     24 * length + lone,
@@ -78,17 +79,16 @@ export function copyKey(from: Keys, at: number, to: Keys, cell: number): void {
   to.lo[cell] = from.lo[at];
 }
 
-/** Where each cell at `level` starts among the keys, and the last one ends. */
-export function cellStarts(
-  { hi, lo }: Keys,
-  level: number,
-  allocate = allocatePlainly,
-): Uint32Array {
-  const { length } = hi, high = hiMask(level), low = loMask(level);
-  // Pages that are never written cost nothing.
-  const starts = new Uint32Array(allocate(4 * (length + 1)));
+/** Lists the keys that differ from the one before in the bits `high` or `low`; counts them. */
+function findStarts(
+  hi: Uint32Array,
+  lo: Uint32Array,
+  high: number,
+  low: number,
+  starts: Uint32Array,
+): number {
   let count = 0;
-  for (let k = 0; k < length; k++) {
+  for (let k = 0, { length } = hi; k < length; k++) {
     starts[count++] = k;
     const cellHi = hi[k] | 0, cellLo = lo[k] | 0;
     // Gallop to the cell's end, so that a full cell costs a few reads.
@@ -99,6 +99,19 @@ export function cellStarts(
       } else growing = false;
     }
   }
+  return count;
+}
+
+/** Where each cell at `level` starts among the keys, and the last one ends. */
+export function cellStarts(
+  { hi, lo }: Keys,
+  level: number,
+  allocate = allocatePlainly,
+): Uint32Array {
+  const { length } = hi;
+  // Pages that are never written cost nothing.
+  const starts = new Uint32Array(allocate(4 * (length + 1)));
+  const count = findStarts(hi, lo, hiMask(level), loMask(level), starts);
   starts[count] = length;
   return starts.subarray(0, count + 1);
 }

@@ -1,6 +1,6 @@
 // A block's cell table, packed for the page. Every count and aggregate comes back to the last bit.
 // The leaf keys are left out: no query reads them, and they would give away where points are.
-import type { Offsets } from "../block/aggregates/layout.ts";
+import type { Offsets } from "../block/aggregates/crowding.ts";
 import { joinSummaries, splitSummaries } from "../block/aggregates/parts.ts";
 import { decodeStates, encodeStates, kindsIn, type States } from "../block/aggregates/states.ts";
 import type { Entries } from "../block/groups/entries.ts";

@@ -1,11 +1,11 @@
 // How a table holds its summaries: in full, or with one value for each slot of one point.
 import { type Allocate, allocatePlainly } from "../../memory.ts";
+import { crowdedBefore, type Crowding, crowdingOf, listCrowded, type Offsets } from "./crowding.ts";
 import {
   addRange,
   addValues,
   countOf,
   emptySummaries,
-  type Lone,
   minOf,
   type Summaries,
   SUMMARY_BYTES,
@@ -14,76 +14,59 @@ import {
 /** In a table this small the saving is not worth a second loop in each query. */
 const FEWEST = 1 << 16;
 
-/** The points before each slot, and at the end all of them. Doubles count past 2^32. */
-export type Offsets = Float64Array | Uint32Array;
-
-function countCrowded(offsets: Offsets): number {
-  let count = 0;
-  for (let slot = 1; slot < offsets.length; slot++) {
-    count += +(offsets[slot] - offsets[slot - 1] > 1);
-  }
-  return count;
-}
-
 /** The layout of all columns of some slots. It follows from their counts of points alone. */
 export class Layout {
   readonly #length: number;
   readonly #allocate: Allocate;
-  /** As in `Summaries.lone`, if two thirds of the slots have one point. */
-  readonly #before: Uint32Array | undefined;
-
-  /** Made with `#before`: the slots that have more than one point. */
-  #crowded = new Uint32Array(0);
+  /** If two thirds of the slots have one point: which do not, as bits and as a list. */
+  readonly #sparse: { crowding: Crowding; crowded: Uint32Array } | undefined;
 
   constructor(offsets: Offsets, allocate: Allocate = allocatePlainly) {
     const length = this.#length = offsets.length - 1;
     this.#allocate = allocate;
     if (length < FEWEST) return;
-    const count = countCrowded(offsets);
-    if (3 * count > length) return;
-    const before = this.#before = new Uint32Array(allocate(4 * (length + 1)));
-    const crowded = this.#crowded = new Uint32Array(count);
-    for (let slot = 0, next = 0; slot < length; before[++slot] = next) {
-      if (offsets[slot + 1] - offsets[slot] > 1) crowded[next++] = slot;
-    }
-  }
-
-  /** Empty summaries for the slots that need one in full. */
-  #full(): Summaries {
-    const count = this.#before ? this.#crowded.length : this.#length;
-    return emptySummaries(count, this.#allocate(SUMMARY_BYTES * count));
-  }
-
-  #ownValues(): Lone {
-    const values = new Float64Array(this.#allocate(8 * this.#length));
-    return { values, before: this.#before!, shared: undefined };
-  }
-
-  /** The summary of each range of `values` between two `starts`. Neither may change later. */
-  ofRanges(values: Float64Array, starts: Uint32Array): Summaries {
-    const out = this.#full(), before = this.#before, crowded = this.#crowded;
-    for (let k = 0, count = before ? crowded.length : this.#length; k < count; k++) {
-      const slot = before ? crowded[k] : k;
-      addValues(out, k, values, undefined, starts[slot], starts[slot + 1]);
-    }
-    if (before) out.lone = { values, before, shared: { starts, crowded } };
-    return out;
+    const crowding = crowdingOf(offsets);
+    if (3 * crowdedBefore(crowding, length) > length) return;
+    this.#sparse = { crowding, crowded: listCrowded(crowding) };
   }
 
   /** Whether most slots have one point. */
   get isSparse(): boolean {
-    return this.#before !== undefined;
+    return this.#sparse !== undefined;
+  }
+
+  /** Empty summaries for the slots that need one in full. */
+  #full(): Summaries {
+    const count = this.#sparse?.crowded.length ?? this.#length;
+    return emptySummaries(count, this.#allocate(SUMMARY_BYTES * count));
+  }
+
+  /** The summary of each range of `values` between two `starts`. Neither may change later. */
+  ofRanges(values: Float64Array, starts: Uint32Array): Summaries {
+    const out = this.#full(), sparse = this.#sparse;
+    for (let k = 0, count = sparse?.crowded.length ?? this.#length; k < count; k++) {
+      const slot = sparse ? sparse.crowded[k] : k;
+      addValues(out, k, values, undefined, starts[slot], starts[slot + 1]);
+    }
+    if (sparse) {
+      out.lone = { values, crowding: sparse.crowding, shared: { starts, crowded: sparse.crowded } };
+    }
+    return out;
   }
 
   /** The same summaries in this layout. */
   of(summaries: Summaries): Summaries {
-    if (!this.#before || summaries.lone) return summaries;
-    const out = this.#full(), { values, before } = out.lone = this.#ownValues();
-    for (let slot = 0; slot < this.#length; slot++) {
-      const isCrowded = before[slot + 1] > before[slot];
-      values[slot] = isCrowded || countOf(summaries, slot) === 0 ? NaN : minOf(summaries, slot);
-      if (isCrowded) addRange(out, before[slot], summaries, slot, slot + 1);
+    if (!this.#sparse || summaries.lone) return summaries;
+    const { crowding, crowded } = this.#sparse, out = this.#full();
+    const values = new Float64Array(this.#allocate(8 * this.#length));
+    for (let slot = 0; slot < values.length; slot++) {
+      values[slot] = countOf(summaries, slot) === 0 ? NaN : minOf(summaries, slot);
     }
+    crowded.forEach((slot, k) => {
+      values[slot] = NaN;
+      addRange(out, k, summaries, slot, slot + 1);
+    });
+    out.lone = { values, crowding, shared: undefined };
     return out;
   }
 

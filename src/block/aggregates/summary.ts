@@ -4,6 +4,7 @@
 // (Knuth's two-sum). That is about 30 digits, so whole numbers add exactly, and the order of adding
 // (cached or not, appended or built at once) makes no visible difference.
 import type { Runs } from "../runs.ts";
+import { crowdedBefore, type Crowding, isCrowded } from "./crowding.ts";
 
 /** Over no values `MIN` is +∞ and `MAX` is -∞. */
 const COUNT = 0, SUM = 1, REST = 2, MIN = 3, MAX = 4, WIDTH = 5;
@@ -23,8 +24,8 @@ export interface Summaries {
 export interface Lone {
   /** By slot, with NaN for a crowded one. With `shared`, they are the points' own values instead. */
   values: Float64Array;
-  /** By slot, the crowded slots before it. For a crowded one that is its place in `full`. */
-  before: Uint32Array;
+  /** The crowded slots have their summaries in `full`, one after another. */
+  crowding: Crowding;
   /** Where each slot's points start in `values` and the last one's end, and the crowded slots. */
   shared: { starts: Uint32Array; crowded: Uint32Array } | undefined;
 }
@@ -101,12 +102,16 @@ export function addValues(
 }
 
 /** The runs of `lone.values` that hold the value of each slot of one point in `runs`. */
-function loneRuns({ before, shared }: Lone, runs: Runs): Runs {
+function loneRuns({ crowding, shared }: Lone, runs: Runs): Runs {
   if (!shared) return runs;
   const { starts, crowded } = shared, points: number[] = [];
   for (let r = 0; r < runs.length; r += 2) {
     points.push(starts[runs[r]]);
-    for (let k = before[runs[r]]; k < before[runs[r + 1]]; k++) {
+    for (
+      let k = crowdedBefore(crowding, runs[r]);
+      k < crowded.length && crowded[k] < runs[r + 1];
+      k++
+    ) {
       points.push(starts[crowded[k]], starts[crowded[k] + 1]);
     }
     points.push(starts[runs[r + 1]]);
@@ -127,8 +132,8 @@ export function addRuns(
   let count = full[at + COUNT], sum = full[at + SUM], rest = full[at + REST];
   let min = full[at + MIN], max = full[at + MAX];
   for (let r = 0; r < runs.length; r += 2) {
-    const from = lone === undefined ? runs[r] + shift : lone.before[runs[r]];
-    const to = lone === undefined ? runs[r + 1] + shift : lone.before[runs[r + 1]];
+    const from = lone === undefined ? runs[r] + shift : crowdedBefore(lone.crowding, runs[r]);
+    const to = lone === undefined ? runs[r + 1] + shift : crowdedBefore(lone.crowding, runs[r + 1]);
     for (let k = WIDTH * from, end = WIDTH * to; k < end; k += WIDTH) {
       const value = source[k + SUM], next = sum + value, added = next - sum;
       rest += sum - (next - added) + (value - added) + source[k + REST];
@@ -180,8 +185,9 @@ export function addTotals(
 /** One part of a slot's summary. */
 function partOf({ full, lone }: Summaries, slot: number, part: number): number {
   if (lone === undefined) return full[WIDTH * slot + part];
-  const index = lone.before[slot], value = lone.values[lone.shared?.starts[slot] ?? slot];
-  if (lone.before[slot + 1] > index) return full[WIDTH * index + part];
+  const { crowding, values, shared } = lone;
+  if (isCrowded(crowding, slot)) return full[WIDTH * crowdedBefore(crowding, slot) + part];
+  const value = values[shared?.starts[slot] ?? slot];
   if (value !== value) return part === MIN ? Infinity : part === MAX ? -Infinity : 0;
   return part === COUNT ? 1 : part === REST ? 0 : part === SUM ? value + 0 : value;
 }
@@ -205,7 +211,7 @@ export function wholeSumOf(summaries: Summaries, slot: number): bigint {
 /** Five doubles for every slot, however they are held. */
 export function inFull(summaries: Summaries): Float64Array {
   if (!summaries.lone) return summaries.full;
-  const full = new Float64Array(WIDTH * (summaries.lone.before.length - 1));
+  const full = new Float64Array(WIDTH * summaries.lone.crowding.length);
   for (let slot = 0, at = 0; at < full.length; slot++) {
     for (let part = 0; part < WIDTH; part++) full[at++] = partOf(summaries, slot, part);
   }

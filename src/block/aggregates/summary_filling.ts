@@ -1,5 +1,6 @@
 // Summaries as a kind of state: filled with values or other summaries that come in any order.
 import { type Allocate, withRoom } from "../../memory.ts";
+import { crowdedBefore, isCrowded } from "./crowding.ts";
 import { scatterWithSimd } from "./scatter_simd.ts";
 import type { Filling, Picks, StateKind } from "./state.ts";
 import {
@@ -39,13 +40,13 @@ export function scatterColumns(
 }
 
 /** The picks of slots as picks of `lone.values`. */
-function lonePicks({ before, shared }: Lone, picks: Picks): Picks {
+function lonePicks({ crowding, shared }: Lone, picks: Picks): Picks {
   if (!shared) return picks;
   const { count } = picks, rows = new Uint32Array(count), places = new Int32Array(count);
   for (let k = 0; k < count; k++) {
     const slot = picks.rows?.[k] ?? k;
     rows[k] = shared.starts[slot];
-    places[k] = before[slot] === before[slot + 1] ? picks.places[k] : -1;
+    places[k] = isCrowded(crowding, slot) ? -1 : picks.places[k];
   }
   return { rows, places, count };
 }
@@ -59,8 +60,9 @@ function scatterSummaries(
   const { rows, places, count } = picks;
   for (let k = 0; k < count; k++) {
     const at = WIDTH * places[k], row = rows === undefined ? k : rows[k];
-    if (at < 0 || (lone !== undefined && lone.before[row] === lone.before[row + 1])) continue;
-    const from = WIDTH * (lone === undefined ? row : lone.before[row]), value = source[from + SUM];
+    if (at < 0 || (lone !== undefined && !isCrowded(lone.crowding, row))) continue;
+    const from = WIDTH * (lone === undefined ? row : crowdedBefore(lone.crowding, row)),
+      value = source[from + SUM];
     const sum = full[at + SUM], next = sum + value, added = next - sum;
     full[at + COUNT] += source[from + COUNT];
     full[at + SUM] = next;
@@ -114,7 +116,7 @@ export class SummaryFilling implements Filling<Summaries> {
 
 export const SUMMARY: StateKind<Summaries> = {
   start: (allocate) => new SummaryFilling(allocate),
-  bytes: ({ full, lone }) => full.byteLength + (lone ? 8 * (lone.before.length - 1) : 0),
+  bytes: ({ full, lone }) => full.byteLength + 8 * (lone?.crowding.length ?? 0),
   encode: (summaries) => [inFull(summaries)],
   decode: (reader, length) => ({
     full: reader.doubles(WIDTH * length, "a column"),
