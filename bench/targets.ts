@@ -81,15 +81,18 @@ const PARTS = {
     const { points } = await base(), keyed = withKeys(points);
     const filter = pl.col("passenger_count").eq(1);
     assert.equal(build(points, { level: LEVEL, filter }).size, frame.filter(filter).height);
-    const [both, one, filtered, sort] = await slow(
+    // The second job gets the memory that the first has just freed, which a virtual machine still has.
+    const [both, again, one, filtered, sort] = await slow(
       5,
+      () => blockOf(frame),
       () => blockOf(frame),
       () => blockOf(frame, 1),
       () => build(points, { level: LEVEL, filter }),
       () => keyed.sort("key"),
     );
     atMost("`extract` + `build`", both, "Polars' sort", sort, 0.35);
-    atMost("the same on one thread", one, "Polars' sort", sort);
+    atMost("the same, straight after another", again, "Polars' sort", sort);
+    atMost("the same again, on one thread", one, "Polars' sort", sort);
     atMost("one more `build`, filter keeping 70%", filtered, "Polars' sort", sort, 0.12);
   },
 
@@ -99,8 +102,8 @@ const PARTS = {
       const { block } = await base(), exact = () => block.aggregate(regions, AGGREGATES, EXACT);
       const cover = () => block.aggregate(regions, AGGREGATES, COVER);
       // A new block of new points has yet to work out its boxes and partial sums.
-      const fresh = await blockOf(frame),
-        [first] = await once(() => fresh.aggregate(regions, AGGREGATES, EXACT));
+      const fresh = await blockOf(frame), ask = () => fresh.aggregate(regions, AGGREGATES, EXACT);
+      const [first, second] = await slow(1, ask, ask);
       const truth = counts(exact()), bounds = cover().select("count_lower", "count_upper").rows();
       assert.deepEqual(truth, flatbushJoin(frame)(regions.features).map((row) => row.count));
       assertCountsAgree(truth, peer.join());
@@ -108,6 +111,7 @@ const PARTS = {
       const [theirs, ours, estimate] = await beside(peer.join, exact, cover);
       faster("`aggregate`, exact", ours, "ClickHouse's join", theirs, 12);
       faster("the same, as the first query on the points", first, "ClickHouse's join", theirs);
+      faster("the same, as the second", second, "ClickHouse's join", theirs);
       faster("`aggregate`, cover", estimate, "ClickHouse's join", theirs, 60);
     }),
 

@@ -72,7 +72,7 @@ export async function extractTable(
   const all = new Map(bare(table.frame).getColumns().map((one) => [one.name, one]));
   const names = [...new Set([...options.columns ?? all.keys(), ...coordinates])];
   const series = names.map((name) => all.get(name) ?? bare(table.frame).getColumn(name));
-  const typed = columnsOf(series, table.position ?? coordinates);
+  const typed = columnsOf(series, table.position);
   const [lng, lat] = coordinates.map((name) => typed.find((column) => column.name === name)!);
   const columns = typed.filter((column) => column !== lng && column !== lat);
   let frame = frameOf(series);

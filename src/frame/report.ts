@@ -60,7 +60,8 @@ export class Tally {
   readonly #malformed: PointTable["malformed"] = { count: 0, rows: [] };
   readonly #notes: string[];
   /** Every `#step`th position. One odd file must not count for more than it does in `extract`. */
-  #sample: number[][] = [[], []];
+  #sample = [0, 1].map(() => new Float64Array(SAMPLE_ROWS));
+  #sampled = 0;
   #step = 1;
   #names = { lng: "", lat: "" };
 
@@ -78,14 +79,20 @@ export class Tally {
     malformed.rows.push(...table.malformed.rows.slice(0, LISTED_ROWS - malformed.rows.length));
     this.#notes.push(...table.notes);
 
-    for (; this.#rows > this.#step * SAMPLE_ROWS; this.#step *= 2) {
-      this.#sample = this.#sample.map((values) => values.filter((_, k) => k % 2 === 0));
-    }
     const [xs, ys] = this.#sample;
-    for (let k = xs.length * this.#step - before; k < lng.length; k += this.#step) {
-      xs.push(lng[k]);
-      ys.push(lat[k]);
+    let count = this.#sampled;
+    for (; this.#rows > this.#step * SAMPLE_ROWS; this.#step *= 2) {
+      count = Math.ceil(count / 2);
+      for (let k = 0; k < count; k++) {
+        xs[k] = xs[2 * k];
+        ys[k] = ys[2 * k];
+      }
     }
+    for (let k = count * this.#step - before; k < lng.length; k += this.#step) {
+      xs[count] = lng[k];
+      ys[count++] = lat[k];
+    }
+    this.#sampled = count;
     if (before < PATIENCE && this.#rows >= PATIENCE && this.#report.kept === 0) this.#diagnose();
   }
 
@@ -98,7 +105,7 @@ export class Tally {
     if (outOfRange === 0) return;
     const frame = pl.DataFrame(
       Object.values(this.#names).map((name, k) =>
-        pl.Series(name, Float64Array.from(this.#sample[k]))
+        pl.Series(name, this.#sample[k].subarray(0, this.#sampled))
       ),
     );
     const table = { frame, ...this.#names, malformed: this.#malformed, notes: [] };

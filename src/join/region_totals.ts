@@ -61,7 +61,7 @@ export class RegionTotals implements Sink {
   readonly #found: Int32Array[] = [new Int32Array(0), new Int32Array(0)];
   /** The batch whose values are still to be added to its rows' first slots. */
   #waiting: { batch: Batch; places: Int32Array } | undefined;
-  /** Room for a batch's values of each input, which are copied only where regions overlap. */
+  /** Room for a batch's values of each input. All are copied only where regions overlap. */
   readonly #values: Float64Array[] = [];
 
   constructor(wanted: TotalsRequest) {
@@ -86,8 +86,8 @@ export class RegionTotals implements Sink {
       further: ({ rows, regions, length: count }) => {
         const picks = { rows: rows.array, places: regions.array, count };
         this.#count(picks, codes);
-        values ??= this.#copyValues(batch);
-        this.#collectors!.forEach((collector, input) => collector.addValues(values![input], picks));
+        values ??= this.#collectors!.map((_, input) => this.#copyInput(batch, input, input));
+        Collector.addColumns(this.#collectors!, values, picks);
       },
       between: (share) => batch.pause(share),
     });
@@ -99,12 +99,16 @@ export class RegionTotals implements Sink {
     if (!this.#waiting) return;
     const { batch, places } = this.#waiting;
     this.#waiting = undefined;
-    this.#collectors!.forEach((collector, input) =>
-      this.#readInput(batch, input, (chunk, from) => {
-        const picks = { rows: undefined, places: places.subarray(from), count: chunk.length };
-        collector.addValues(chunk, picks);
-      })
-    );
+    const window = [0, this.#slotCount] as const, collectors = this.#collectors!;
+    // Two columns are added as fast as one, so every other waits for the next to come out of Polars.
+    for (let input = 0; input < collectors.length; input += 2) {
+      const pair = collectors.slice(input, input + 2);
+      const held = pair.length === 2 ? [this.#copyInput(batch, input, 0)] : [];
+      this.#readInput(batch, input + held.length, (chunk, from) => {
+        const picks = { places: places.subarray(from), count: chunk.length, window };
+        Collector.addColumns(pair, [...held.map((values) => values.subarray(from)), chunk], picks);
+      });
+    }
   }
 
   /** Checks the aggregates against the batch's types. */
@@ -129,12 +133,11 @@ export class RegionTotals implements Sink {
     else readValues(toCodes(values[k]), { ...columns[k], kind: "integer" }, use);
   }
 
-  #copyValues(batch: Batch): Float64Array[] {
-    return this.#request.columns.map((_, input) => {
-      const out = withRoom(this.#values[input] ?? new Float64Array(0), batch.dropped.length);
-      this.#readInput(batch, input, (chunk, from) => out.set(chunk, from));
-      return this.#values[input] = out;
-    });
+  /** An input's values, in the array `#values[room]`. */
+  #copyInput(batch: Batch, input: number, room: number): Float64Array {
+    const out = withRoom(this.#values[room] ?? new Float64Array(0), batch.dropped.length);
+    this.#readInput(batch, input, (chunk, from) => out.set(chunk, from));
+    return this.#values[room] = out;
   }
 
   /** Replaces the regions in `picks.places` by slots, makes room for those, and counts the rows. */
