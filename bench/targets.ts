@@ -81,7 +81,8 @@ const PARTS = {
     const { points } = await base(), keyed = withKeys(points);
     const filter = pl.col("passenger_count").eq(1);
     assert.equal(build(points, { level: LEVEL, filter }).size, frame.filter(filter).height);
-    // The second job gets the memory that the first has just freed, which a virtual machine still has.
+    // The second job gets the memory that the first has just freed, which a virtual machine still
+    // has.
     const [both, again, one, filtered, sort] = await slow(
       5,
       () => blockOf(frame),

@@ -1,3 +1,5 @@
+// Typed arrays that grow.
+
 /** Gives zeroed memory. */
 export type Allocate = (bytes: number) => ArrayBuffer;
 export const allocatePlainly: Allocate = (bytes) => new ArrayBuffer(bytes);

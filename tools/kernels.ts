@@ -1,5 +1,5 @@
-// What the sources of the WebAssembly kernels share. They are assembled ahead of time, because loading
-// an assembler takes as long as keying a million points.
+// What the sources of the WebAssembly kernels share. They are assembled ahead of time, because
+// loading an assembler takes as long as keying a million points.
 import { loadWat } from "../src/io/deps.ts";
 import { withLocals } from "../src/io/wat.ts";
 

@@ -1,4 +1,5 @@
-// The WebAssembly SIMD kernel behind src/block/aggregates/scatter_simd.ts. After a change here, run:
+// The WebAssembly SIMD kernel behind src/block/aggregates/scatter_simd.ts. After a change here,
+// run:
 //
 //   deno run --allow-read --allow-write tools/summary_kernel.ts
 //
@@ -24,7 +25,10 @@ const part = (index: number): string => `(v128.load offset=${PAIRS + 16 * index}
 const set = (index: number, value: string): string =>
   `(v128.store offset=${PAIRS + 16 * index} $at ${value})`;
 
-/** A function that runs `body` with `$at` at each number of so many summaries, and `$twice` at its pair. */
+/**
+ * A function that runs `body` with `$at` at each number of so many summaries, and `$twice` at its
+ * pair.
+ */
 const forNumbers = (name: string, body: string): string =>
   `(func (export "${name}") (param $slots i32) (local $at i32) (local $twice i32)
     (loop (local.set $twice (i32.shl $at (i32.const 1))) ${body}
@@ -35,7 +39,8 @@ const PART = `(i64.store offset=${SUMMARIES} $at (i64.load offset=${PAIRS} $twic
   (i64.store offset=${OTHER_SUMMARIES} $at (i64.load offset=${PAIRS + 8} $twice))`;
 const LOST = "(f64x2.add (f64x2.sub $sum (f64x2.sub $next $added)) (f64x2.sub $value $added))";
 
-// A place outside the window goes to the spare slot. With NaN, `pmin` and `pmax` keep what they had.
+// A place outside the window goes to the spare slot. With NaN, `pmin` and `pmax` keep what they
+// had.
 const SOURCE = `(module
   (memory (export "memory") 3)
   ${forNumbers("join", JOIN)}

@@ -11,7 +11,10 @@ import { type Answer, type Question, valuesOf } from "./question.ts";
 import { pushRun, type Runs } from "./runs.ts";
 import { type PointGroups, rowsOf } from "./segment.ts";
 
-/** What points are to a region: surely inside, in a boundary cell that is taken, or in one that is not. */
+/**
+ * What points are to a region: surely inside, in a boundary cell that is taken, or in one that is
+ * not.
+ */
 const INNER = 0, TAKEN = 1, SKIPPED = 2, ROLES = 3;
 
 /** Items are listed this many at a time, so that the lists never leave the cache. */
@@ -38,7 +41,9 @@ function findGroups({ codes, places: groupOf }: PointGroups, count: number): num
   return kept;
 }
 
-/** Turns groups into slots from item `k` on, and tallies them. Stops at one that has no slot yet. */
+/**
+ * Turns groups into slots from item `k` on, and tallies them. Stops at one that has no slot yet.
+ */
 function tally(
   slots: Int32Array,
   tallies: Float64Array,
@@ -73,7 +78,10 @@ function rolesOf({ cells, boundary }: Plan): number[][] {
   return runs;
 }
 
-/** What a region holds of each group that it touches. Any coarser grouping or filter follows from it. */
+/**
+ * What a region holds of each group that it touches. Any coarser grouping or filter follows from
+ * it.
+ */
 export interface Digest {
   groups: number[];
   /** For each of those, its points in each role. */
@@ -87,7 +95,9 @@ export class Gatherer {
   readonly #parts: BlockParts;
   readonly #question: Question;
   readonly #usesEntries: boolean;
-  /** The answer's group for each of the block's, and for each segment's points. With none it is 0. */
+  /**
+   * The answer's group for each of the block's, and for each segment's points. With none it is 0.
+   */
   readonly #ofGroup: Int32Array | undefined;
   #ofPoints: readonly PointGroups[] | undefined;
   readonly #collectors: Collector[];
@@ -235,7 +245,9 @@ export class Gatherer {
     if (count > 0) flush();
   }
 
-  /** Of `count` listed points, keeps and tallies those in a group, with their slots; counts them. */
+  /**
+   * Of `count` listed points, keeps and tallies those in a group, with their slots; counts them.
+   */
   #place(groups: PointGroups | undefined, count: number, role: number): number {
     const tallies = this.#tallies, slots = this.#slots;
     if (groups === undefined) {

@@ -18,7 +18,9 @@ export function pointsInside(segment: Segment, shape: Shape): Runs {
   return runs;
 }
 
-/** The segment's points in some runs of cells. `isOnly` says that the table has no other segment. */
+/**
+ * The segment's points in some runs of cells. `isOnly` says that the table has no other segment.
+ */
 export function pointsOfCells(
   table: CellTable,
   segment: Segment,
@@ -37,8 +39,8 @@ export function pointsOfCells(
 }
 
 /**
- * Splits runs of a table's only segment into runs of whole cells, and of the points left over. Cells
- * are taken only where they have `fewest` points on average.
+ * Splits runs of a table's only segment into runs of whole cells, and of the points left over.
+ * Cells are taken only where they have `fewest` points on average.
  */
 export function splitByCells(
   { offsets }: CellTable,

@@ -27,7 +27,9 @@ export interface Selection {
   rows?: Uint32Array;
 }
 
-/** The groups of sorted points: point `k` is in group `places[codes[k]]`, or in none if that is -1. */
+/**
+ * The groups of sorted points: point `k` is in group `places[codes[k]]`, or in none if that is -1.
+ */
 export interface PointGroups {
   codes: Codes;
   places: Int32Array;

@@ -1,7 +1,10 @@
 // A stable radix sort of as many keys as fit the cache.
 
 export interface RadixSorter {
-  /** Sorts the keys, and writes to `moved` where each stood. If they are in order, it only returns false. */
+  /**
+   * Sorts the keys, and writes to `moved` where each stood. If they are in order, it only returns
+   * false.
+   */
   sort(hi: Uint32Array, lo: Uint32Array, moved: Uint32Array): boolean;
   /** Puts a column in the order that `sort` wrote. */
   reorder(column: Float64Array, moved: Uint32Array): void;
@@ -30,8 +33,8 @@ export function createRadixSorter(): RadixSorter {
   const reserve = (length: number): typeof scratch =>
     scratch.words.length < length ? scratch = allocate(length) : scratch;
 
-  // Each loop has a function of its own and calls nothing, so that V8 compiles it once, and keeps its
-  // arrays in registers.
+  // Each loop has a function of its own and calls nothing, so that V8 compiles it once, and keeps
+  // its arrays in registers.
 
   function reorder(column: Float64Array, moved: Uint32Array): void {
     const copy = reserve(column.length).doubles;
@@ -51,7 +54,10 @@ export function createRadixSorter(): RadixSorter {
     return bits;
   }
 
-  /** Takes the `2 * half` bits of each key that follow `skip` bits of `upper`, and counts their halves. */
+  /**
+   * Takes the `2 * half` bits of each key that follow `skip` bits of `upper`, and counts their
+   * halves.
+   */
   function countDigits(upper: Uint32Array, lower: Uint32Array, skip: number, half: number): void {
     const { digits } = scratch, mask = (1 << half) - 1;
     for (let k = 0, { length } = upper; k < length; k++) {
@@ -110,9 +116,9 @@ export function createRadixSorter(): RadixSorter {
   }
 
   /**
-   * Orders keys that are not all the same by a digit from the first bit that differs. That has so many
-   * values that few keys share one, and those that do are sorted in turn. `moved` goes along, or on
-   * the first call is made.
+   * Orders keys that are not all the same by a digit from the first bit that differs. That has so
+   * many values that few keys share one, and those that do are sorted in turn. `moved` goes along,
+   * or on the first call is made.
    */
   function sortFrom(hi: Uint32Array, lo: Uint32Array, moved: Uint32Array, isFirst: boolean): void {
     const { length } = hi, hiBits = differing(hi), skip = Math.clz32(hiBits || differing(lo));

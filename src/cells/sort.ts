@@ -27,7 +27,10 @@ export interface Unsorted {
   chunkRows: number;
   /** Bucket `buckets + r` stands for drop reason `r`. */
   buckets: number;
-  /** Nodes of 4,096 entries, each for 12 more bits of a key: `~bucket`, or where the next node starts. */
+  /**
+   * Nodes of 4,096 entries, each for 12 more bits of a key: `~bucket`, or where the next node
+   * starts.
+   */
   trie: Int32Array;
   hi: Uint32Array;
   lo: Uint32Array;
@@ -192,9 +195,8 @@ export function createSorter({ leafKeys }: Keyer, radix: RadixSorter): Sorter {
   }
 
   function scatter({ rows, sorted }: { rows: Unsorted; sorted: Sorted }, chunk: number): void {
-    const { place } = rows,
-      from = chunk * rows.chunkRows,
-      to = Math.min(place.length, from + rows.chunkRows);
+    const { place } = rows, from = chunk * rows.chunkRows;
+    const to = Math.min(place.length, from + rows.chunkRows);
     seat(rows, from, to, chunk * (rows.buckets + REASONS));
     // One array a loop keeps the open cache lines few.
     moveWords(rows.hi, place, from, to, sorted.hi);

@@ -38,7 +38,9 @@ export interface SortResult extends SortedPoints {
   dropped: number[];
 }
 
-/** Cleans, keys and sorts. `progress` goes from `start` to 1. The result is the same on any threads. */
+/**
+ * Cleans, keys and sorts. `progress` goes from `start` to 1. The result is the same on any threads.
+ */
 export async function sortRows(
   request: SortRequest,
   progress: Progress,

@@ -24,7 +24,9 @@ import type { Matcher } from "./matcher.ts";
 export interface TotalsRequest {
   aggregates: Aggregates;
   regionCount: number;
-  /** Gives the matcher, which is started once the first batch tells about how many rows there are. */
+  /**
+   * Gives the matcher, which is started once the first batch tells about how many rows there are.
+   */
   matcherFor(rows: number): Matcher;
   /** The bytes past which a long table gives an error, before the system ends the process. */
   memory?: number | undefined;
@@ -100,7 +102,8 @@ export class RegionTotals implements Sink {
     const { batch, places } = this.#waiting;
     this.#waiting = undefined;
     const window = [0, this.#slotCount] as const, collectors = this.#collectors!;
-    // Two columns are added as fast as one, so every other waits for the next to come out of Polars.
+    // Two columns are added as fast as one, so every other waits for the next to come out of
+    // Polars.
     for (let input = 0; input < collectors.length; input += 2) {
       const pair = collectors.slice(input, input + 2);
       const held = pair.length === 2 ? [this.#copyInput(batch, input, 0)] : [];

@@ -13,7 +13,9 @@ import { keyer } from "../cells/key.ts";
 
 const MOST_LATITUDE = 80, MOST_DOUBT = 1 / 128, MOST_STEPS = 1 << 16;
 
-/** Positions on the grid are whole numbers with so many bits of fraction, so that rows can be 2^11. */
+/**
+ * Positions on the grid are whole numbers with so many bits of fraction, so that rows can be 2^11.
+ */
 const BITS = 19, CELL = 1 << BITS;
 export const FIXED = { BITS, CELL, MOST_ROWS: 1 << 11 };
 
@@ -23,11 +25,11 @@ export interface Grid {
   /** The least column and row that the box comes near, and the greatest. */
   extent: number[];
   /**
-   * In the units of `steps`, more than an edge is from its steps, plus the `outlineSlack` of a cell. With `size` as
-   * in `CELL_SIZE`, an edge bends by under size × (0.5 + 0.9 tan latitude) within a step, and the
-   * slack is under 2.2 × size / cos latitude. The quadratics are off by under 8 × half³ / size, where
-   * `half` is the box's greater half side in radians, as a test surveys. The rest is for `MARGIN` and
-   * for rounding to those units.
+   * In the units of `steps`, more than an edge is from its steps, plus the `outlineSlack` of a
+   * cell. With `size` as in `CELL_SIZE`, an edge bends by under size × (0.5 + 0.9 tan latitude)
+   * within a step, and the slack is under 2.2 × size / cos latitude. The quadratics are off by
+   * under 8 × half³ / size, where `half` is the box's greater half side in radians, as a test
+   * surveys. The rest is for `MARGIN` and for rounding to those units.
    */
   doubt: number;
 }
@@ -57,8 +59,9 @@ function fit(axis: number, at: number, wide: number, tall: number): [number, num
 }
 
 /**
- * Readies `trace` for the rings in a box, unless that is too large, or near a pole, the antimeridian,
- * or the edge or a middle line of a face. On those lines S2's projection changes its formula.
+ * Readies `trace` for the rings in a box, unless that is too large, or near a pole, the
+ * antimeridian, or the edge or a middle line of a face. On those lines S2's projection changes its
+ * formula.
  */
 export function toGrid([west, south, east, north]: Bounds, level: number): Grid | undefined {
   const size = CELL_SIZE[level], cells = 1 / size, highest = Math.max(-south, north);
@@ -92,14 +95,14 @@ export function toGrid([west, south, east, north]: Bounds, level: number): Grid 
 const path = new Int32Array(4 * MOST_STEPS);
 
 /**
- * For each listed step, the column and row of its start and of its end. They count from the corner of
- * the grid's extent, with `BITS` bits of fraction. Unwritten pages cost nothing.
+ * For each listed step, the column and row of its start and of its end. They count from the corner
+ * of the grid's extent, with `BITS` bits of fraction. Unwritten pages cost nothing.
  */
 export const steps: Int32Array = path;
 
 /**
- * Goes once round a ring in the last grid's box, and lists the steps that may leave their cell. Returns
- * how many numbers that gives, or -1 if they do not fit.
+ * Goes once round a ring in the last grid's box, and lists the steps that may leave their cell.
+ * Returns how many numbers that gives, or -1 if they do not fit.
  */
 export function trace(points: Float64Array, doubt: number): number {
   const lng = terms[0], lat = terms[1], { length } = points;

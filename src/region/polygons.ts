@@ -20,7 +20,10 @@ import { sideDespite } from "./union.ts";
 const WORLD = Float64Array.of(-180, -90, 180, 90);
 const cell = new CellOutline();
 
-/** The most edges of a cell among which shared borders are looked for: above the final level, and at it. */
+/**
+ * The most edges of a cell among which shared borders are looked for: above the final level, and at
+ * it.
+ */
 const FEW = 12, MANY = 2 ** 29;
 /** Finer than any level. */
 const NEVER = 31;
@@ -40,8 +43,8 @@ function boundsOf(rings: readonly PlaneRing[]): Bounds {
 
 /**
  * The union of polygons. Each cell or box hands its children only the stretches of outline near it,
- * and a stretch is opened only when they get small beside it. So the cost follows the cells visited,
- * and no vertex is ever projected.
+ * and a stretch is opened only when they get small beside it. So the cost follows the cells
+ * visited, and no vertex is ever projected.
  */
 export class Polygons implements Shape {
   readonly bounds: Bounds;

@@ -4,12 +4,12 @@ import type { Cursor } from "../cells/cursor.ts";
 import { type Bounds, CELL_SIZE, DEGREES } from "../cells/geometry.ts";
 import { isFilled } from "./contains.ts";
 import { sideOf } from "./cover.ts";
-import { type Grid, toGrid, trace } from "./grid_path.ts";
+import type { Grid } from "./grid_path.ts";
 import * as gridPath from "./grid_path.ts";
 import type { PlaneRing } from "./rings.ts";
 import { BOUNDARY, INSIDE, OUTSIDE, type Shape, type Side } from "./shape.ts";
 
-const { steps, FIXED: { BITS, CELL, MOST_ROWS } } = gridPath;
+const { steps, toGrid, trace, FIXED: { BITS, CELL, MOST_ROWS } } = gridPath;
 
 const MOST_CELLS = 1 << 20, MOST_RINGS = 1 << 12, MOST_CROSSINGS = 1 << 16;
 /** Each look-up reads its row's crossings, so rows may have this many on average. */
@@ -21,16 +21,16 @@ const lefts = new Int32Array(31), bottoms = new Int32Array(31);
 const widths = new Int32Array(31), heights = new Int32Array(31), starts = new Int32Array(31);
 
 /**
- * 0 for a cell that no ring comes near. Otherwise in tier 0, `SEVERAL`, or twice the one ring's number
- * from 1, plus `SURE` if it surely enters.
+ * 0 for a cell that no ring comes near. Otherwise in tier 0, `SEVERAL`, or twice the one ring's
+ * number from 1, plus `SURE` if it surely enters.
  */
 const marks = new Uint16Array(2 * MOST_CELLS + 4 * MOST_ROWS);
 const SURE = 1, SEVERAL = 0xfffe;
 
 // For each row, a linked list of where rings cross its lower side, in ascending order of ring.
 const firstCrossings = new Int32Array(MOST_ROWS), nextCrossings = new Int32Array(MOST_CROSSINGS);
-const crossingColumns = new Int32Array(MOST_CROSSINGS),
-  crossingRings = new Int32Array(MOST_CROSSINGS);
+const crossingColumns = new Int32Array(MOST_CROSSINGS);
+const crossingRings = new Int32Array(MOST_CROSSINGS);
 
 /** The drawing so far. Crossing 0 stands for none. */
 const drawn = { tiers: 0, crossings: 0, cells: 0, shared: 0 };
@@ -120,7 +120,10 @@ function draw(ring: number, end: number, doubt: number): void {
 
 const around: number[] = [];
 
-/** Lists in `around` the rings that hold a cell; counts them. It is right for rings that are not near. */
+/**
+ * Lists in `around` the rings that hold a cell; counts them. It is right for rings that are not
+ * near.
+ */
 function ringsAround(column: number, row: number): number {
   const x = column - lefts[0];
   let count = 0;
@@ -205,10 +208,10 @@ export function rasterize(
   const { bounds } = shape, [west, south, east, north] = bounds;
   const across = Math.max(east - west, north - south) / (DEGREES * CELL_SIZE[level]);
   if (rings.length > MOST_RINGS || across > MOST_ROWS) return undefined;
-  // Drawing costs the same with or without data. For a detailed outline, so does its tree of edges.
   const vertices = rings.reduce((sum, { points }) => sum + points.length / 2, 0);
-  // Rings that are fine beside the cells share many of them, which then need that tree as well.
+  // Rings that are fine beside the cells share many of them, which then need the tree of edges too.
   if (rings.length > 1 && vertices > 64 * across) return undefined;
+  // Drawing costs the same with or without data. For a detailed outline, so does that tree.
   if (vertices + 8 < across && !isDense()) return undefined;
   const grid = toGrid(bounds, level);
   if (!grid || !clear(grid, level)) return undefined;

@@ -113,7 +113,8 @@ export function linePath(line: Float64Array, rule: EdgeRule): Float64Array {
   const path = line.slice(), step = (k: number): number => line[k] - line[k - 2];
   for (let k = 2, turns = 0; k < line.length; k += 2) {
     const span = Math.abs(step(k));
-    // An edge of 360° that doubles back on the one before or after is one meridian spelled two ways.
+    // An edge of 360° that doubles back on the one before or after is one meridian spelled two
+    // ways.
     const short = span === 360 && rule !== "geodesic"
       ? step(k - 2) * step(k) < 0 || step(k + 2) * step(k) < 0
       : goesShort(span, rule);
@@ -125,7 +126,9 @@ export function linePath(line: Float64Array, rule: EdgeRule): Float64Array {
 
 const winding = ({ turns }: Unwrapped): number => turns[turns.length - 1];
 
-/** How far north a ring that circles a pole lies, from -1 to 1: above 0, its north side is smaller. */
+/**
+ * How far north a ring that circles a pole lies, from -1 to 1: above 0, its north side is smaller.
+ */
 function height(ring: Unwrapped): number {
   const { points, turns } = ring, n = points.length / 2;
   let sum = 0;

@@ -29,8 +29,8 @@ export interface Shape {
    * The side of the closed box of longitudes and latitudes at `boxes[at]`: west, south, east and
    * north, within ±180 and ±90. It lies inside the last box that was classified at `depth - 1`, so
    * a shape can hand down the part of its outline that is near. Depth 0 starts afresh, and no depth
-   * may be skipped. `BOUNDARY` is always allowed, and is the side of every box for a shape that lacks
-   * this method.
+   * may be skipped. `BOUNDARY` is always allowed, and is the side of every box for a shape that
+   * lacks this method.
    */
   classifyBox?(boxes: Float64Array, at: number, depth: number): Side;
   /**

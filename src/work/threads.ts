@@ -5,7 +5,9 @@ import { withHugePages } from "./system_memory.ts";
 /** Functions that each do one numbered task of some work, whose state is in shared memory. */
 type Steps<S> = { [K in keyof S]: (state: never, task: number) => void };
 
-/** What threads run. Workers get it as source text, so it runs however the library was installed. */
+/**
+ * What threads run. Workers get it as source text, so it runs however the library was installed.
+ */
 export interface Program<S> {
   /** This thread's instance. */
   steps: S;

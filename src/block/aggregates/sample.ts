@@ -9,7 +9,9 @@ export interface Samples {
   values: Float64Array;
 }
 
-/** Moves the value that belongs at `target` there, with none greater before it (Floyd and Rivest). */
+/**
+ * Moves the value that belongs at `target` there, with none greater before it (Floyd and Rivest).
+ */
 function select(values: Float64Array, left: number, right: number, target: number): void {
   while (left < right) {
     const size = right - left + 1;

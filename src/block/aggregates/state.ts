@@ -3,7 +3,10 @@
 import type { Allocate } from "../../memory.ts";
 import type { SectionReader } from "../sections.ts";
 
-/** Which items go to which slots: item `rows[k]` (or `k`) goes to `places[k]`, unless that is negative. */
+/**
+ * Which items go to which slots: item `rows[k]` (or `k`) goes to `places[k]`, unless that is
+ * negative.
+ */
 export interface Picks {
   rows?: Uint32Array | undefined;
   places: Int32Array;

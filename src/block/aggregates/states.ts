@@ -99,7 +99,10 @@ export class Collector {
   }
 }
 
-/** The states of `length` slots, from others that each go to a place. It has the kinds that all have. */
+/**
+ * The states of `length` slots, from others that each go to a place. It has the kinds that all
+ * have.
+ */
 export function regroup(
   length: number,
   sources: readonly (readonly [states: States, places: Int32Array])[],

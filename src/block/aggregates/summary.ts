@@ -8,7 +8,9 @@ import { crowdedBefore, type Crowding, isCrowded } from "./crowding.ts";
 
 /** Over no values `MIN` is +∞ and `MAX` is -∞. */
 const COUNT = 0, SUM = 1, REST = 2, MIN = 3, MAX = 4, WIDTH = 5;
-/** The same, for this folder only. V8 does not fold exported constants, so each file takes copies. */
+/**
+ * The same, for this folder only. V8 does not fold exported constants, so each file takes copies.
+ */
 export const PARTS = { COUNT, SUM, REST, MIN, MAX, WIDTH };
 
 /** The bytes of one full summary. */
@@ -22,7 +24,9 @@ export interface Summaries {
 }
 
 export interface Lone {
-  /** By slot, with NaN for a crowded one. With `shared`, they are the points' own values instead. */
+  /**
+   * By slot, with NaN for a crowded one. With `shared`, they are the points' own values instead.
+   */
   values: Float64Array;
   /** The crowded slots have their summaries in `full`, one after another. */
   crowding: Crowding;

@@ -1,36 +1,24 @@
-import { Buffer } from "node:buffer";
 import { type DataType, pl, type Series } from "../../deps.ts";
-import { blocksOf, type Reader, skipping } from "../bytes/bytes.ts";
-import { type CsvLayout, findLayout } from "./dialect.ts";
-import { type Choices, FieldReader, type PlainFields } from "./fields.ts";
-import { loadFieldsKernel } from "./fields_kernel.ts";
-import { type CsvRows, soundRows } from "./rows.ts";
-import { loadScanner } from "./scan.ts";
+import { blocksOf, type Reader, skipping, type TextBlock } from "../bytes/bytes.ts";
 import type { TextFile } from "../bytes/encoding.ts";
-import { isMissing } from "../columns/numbers.ts";
 import { MIB } from "../limits.ts";
 import type { ReadOptions } from "../options.ts";
-import { columnsByName, evaluateSeries, type Piece, type Table, VALUE } from "../table.ts";
+import { evaluateSeries, type Piece, type Table, VALUE } from "../table.ts";
+import { type CsvLayout, findLayout } from "./dialect.ts";
+import { FieldReader } from "./fields.ts";
+import { loadFieldsKernel } from "./fields_kernel.ts";
+import { type Choices, parse } from "./parse.ts";
+import { type CsvRows, soundRows } from "./rows.ts";
+import { loadScanner } from "./scan.ts";
 
 const BLOCK_BYTES = 16 * MIB;
-/** Each type that fails costs another parse of the block, so only so many may. */
-const MAX_FAILURES = 16;
-
-/** From this size a block is worth compiling a kernel for. So many in a row may prove too odd for it. */
+/**
+ * From this size a block is worth compiling a kernel for. So many in a row may prove too odd for
+ * it.
+ */
 const KERNEL_BYTES = MIB / 4, MOST_ODD_BLOCKS = 2;
 
 const isInteger = (types: DataType[]) => types[0]?.variant === "Int64";
-const schemaOf = ({ names }: CsvLayout, choices: Choices) =>
-  Object.fromEntries(names.map((_, i) => [`f${i}`, choices.get(i)?.[0] ?? pl.String]));
-
-/** For each field of numbers, the word such as NA that its sample has for "missing", if any. */
-function missingWords({ sample }: CsvLayout, choices: Choices): Record<string, string> | undefined {
-  const words = [...choices].flatMap(([i, types]) => {
-    const row = types.length > 0 && sample.find((row) => row[i] !== "" && isMissing(row[i]));
-    return row ? [[`f${i}`, row[i]]] : [];
-  });
-  return words.length > 0 ? Object.fromEntries(words) : undefined;
-}
 
 async function readLayout(reader: Reader, options: ReadOptions): Promise<CsvLayout> {
   for await (const { bytes, isLast } of blocksOf(reader, 1 << 16)) {
@@ -40,62 +28,64 @@ async function readLayout(reader: Reader, options: ReadOptions): Promise<CsvLayo
   throw new Error("The last block always has a layout.");
 }
 
-/**
- * Parses each field of `choices` as the first of its types that Polars does not fail on, else as
- * text. Types that fail are removed from `choices`. The series are in the order of `choices`.
- */
-function parse(
-  bytes: Buffer,
-  layout: CsvLayout,
-  choices: Choices,
-  nullValues: readonly string[] = [],
-): Series[] {
-  // Polars would take a leading "x^" for a zlib stream, and would drop a leading U+FEFF.
-  const hasHeader = bytes[0] === 0x78 || bytes[0] === 0xef;
-  const fields = layout.names.map((_, i) => `f${i}`);
-  if (hasHeader) bytes = Buffer.concat([Buffer.from(`${fields.join(layout.separator)}\n`), bytes]);
-  const doubted: DataType[][] = [];
-  for (;;) {
-    const tried: Choices = doubted.length < MAX_FAILURES
-      ? choices
-      : new Map(choices.keys().map((field) => [field, []]));
-    try {
-      const read = columnsByName(pl.readCSV(bytes, {
-        hasHeader,
-        sep: layout.separator,
-        schema: schemaOf(layout, tried),
-        columns: [...choices.keys()].map((i) => fields[i]),
-        nullValues: nullValues.length > 0 ? [...nullValues] : missingWords(layout, tried),
-      }));
-      // Integers too long for 64 bits fail as integers, but as floats they would be rounded.
-      const rounded = [...tried].filter(([i, types]) => {
-        const values = doubted.includes(types) && types.length > 0 && read.get(fields[i]);
-        return values && Math.max(values.max(), -values.min()) > Number.MAX_SAFE_INTEGER;
-      });
-      if (rounded.length === 0) return Array.from(choices.keys(), (i) => read.get(fields[i])!);
-      for (const [, types] of rounded) types.length = 0;
-    } catch (error) {
-      const types = choices.get(Number(/at column 'f(\d+)'/.exec((error as Error).message)?.[1]));
-      if (!types?.shift()) throw error;
-      doubted.push(types);
-      // Beside a value that is no number, a fraction among integers may be a sign of a shifted
-      // row, which only the text can show.
-      if (doubted.some((left) => left.length === 0)) {
-        for (const left of doubted) left.length = 0;
-      }
-    }
-  }
+/** A block's rows, and a series for each field that was chosen, in that order. */
+interface Parsed extends Omit<CsvRows, "bytes"> {
+  series: Series[];
 }
 
-/** The series of all the fields in `choices`, in that order. */
-function complete({ numbers, text }: PlainFields, layout: CsvLayout, choices: Choices): Series[] {
-  const fields = [...choices.keys()], others = fields.filter((field) => !numbers.has(field));
-  const names = [...others.map((field) => layout.names[field]), undefined];
-  const texts = others.length === 0
-    ? []
-    : parse(text, { ...layout, names }, new Map(others.map((_, i) => [i, []])));
-  let next = 0;
-  return fields.map((field) => numbers.get(field) ?? texts[next++]);
+/** Reads the blocks of one file in turn, each in the fastest way that it allows. */
+class BlockReader {
+  #line: number;
+  #oddBlocks = 0;
+  #fields: FieldReader | undefined;
+
+  constructor(readonly layout: CsvLayout, readonly nullValues: readonly string[] = []) {
+    this.#line = layout.line;
+  }
+
+  /** It takes from `choices` the types that fail. */
+  async read(block: TextBlock, choices: Choices): Promise<Parsed> {
+    const parsed = await this.#readPlain(block, choices) ?? await this.#readAny(block, choices);
+    const wrong = parsed.series.find(({ length }) => length !== parsed.count);
+    if (wrong) {
+      throw new Error(`Polars found ${wrong.length} rows where ${parsed.count} were counted.`);
+    }
+    [block.used, this.#line] = [parsed.used, parsed.nextLine];
+    return parsed;
+  }
+
+  async #readPlain({ bytes }: TextBlock, choices: Choices): Promise<Parsed | undefined> {
+    const { layout } = this, line = this.#line, fields = [...choices.keys()];
+    const texts = fields.filter((field) => choices.get(field)!.length === 0);
+    if (this.#oddBlocks === MOST_ODD_BLOCKS || bytes.length < KERNEL_BYTES) return undefined;
+    if (this.nullValues.length > 0 || texts.length === fields.length) return undefined;
+    const plain = (this.#fields ??= new FieldReader(await loadFieldsKernel(), layout)).read(
+      bytes,
+      choices,
+    );
+    this.#oddBlocks = plain ? 0 : this.#oddBlocks + 1;
+    if (!plain) return undefined;
+    const { count, used, numbers, text } = plain;
+    const names = [...texts.map((field) => layout.names[field]), undefined];
+    const others = texts.length === 0
+      ? []
+      : parse(text, { ...layout, names }, new Map(texts.map((_, i) => [i, []])));
+    let next = 0;
+    const series = fields.map((field) => numbers.get(field) ?? others[next++]);
+    const lineOf = (row: number): number => line + row;
+    return { series, count, used, lineOf, nextLine: line + count, malformed: [], zeros: new Set() };
+  }
+
+  async #readAny({ bytes, isLast }: TextBlock, choices: Choices): Promise<Parsed> {
+    const { layout } = this, scanner = await loadScanner();
+    const scan = scanner(bytes, layout.separator, layout.width, choices.values().some(isInteger));
+    const rows = soundRows(bytes, isLast, this.#line, layout, scan);
+    for (const field of rows.zeros) if (isInteger(choices.get(field) ?? [])) choices.set(field, []);
+    const series = rows.count > 0
+      ? parse(rows.bytes, layout, choices, this.nullValues)
+      : Array.from(choices, () => pl.Series("", [], pl.String));
+    return { ...rows, series };
+  }
 }
 
 export async function openCsv(
@@ -118,63 +108,21 @@ export async function openCsv(
       // For each column that Polars had to read as text, the type it was offered. That type would
       // most likely fail on the next block too.
       const failed: (string | undefined)[] = [];
-      let [line, oddBlocks] = [layout.line, options.nullValues?.length ? Infinity : 0];
-      let reader: FieldReader | undefined;
+      const reader = new BlockReader(layout, options.nullValues);
       const blockBytes = Math.min(BLOCK_BYTES, (size ?? Infinity) + 1);
       for await (const block of blocksOf(skipping(open(), layout.start), blockBytes)) {
         const offered = names.map((name) => parseAs?.(name) ?? []);
-        const asText = offered.map((types, i) => failed[i] === String(types));
         const choices = new Map(
-          fields.map((field, i) => [field, asText[i] ? [] : [...offered[i]]]),
+          fields.map((
+            field,
+            i,
+          ) => [field, failed[i] === String(offered[i]) ? [] : [...offered[i]]]),
         );
-
-        const mayBePlain = oddBlocks < MOST_ODD_BLOCKS && block.bytes.length >= KERNEL_BYTES &&
-          choices.values().some((types) => types.length > 0);
-        if (mayBePlain) reader ??= new FieldReader(await loadFieldsKernel(), layout);
-        const plain = mayBePlain ? reader!.read(block.bytes, choices) : undefined;
-        if (mayBePlain) oddBlocks = plain ? 0 : oddBlocks + 1;
-        let rows: Omit<CsvRows, "bytes" | "zeros">, parsed: Series[];
-        if (plain) {
-          const { count, used } = plain, first = line;
-          rows = {
-            count,
-            used,
-            nextLine: first + count,
-            lineOf: (row) => first + row,
-            malformed: [],
-          };
-          parsed = complete(plain, layout, choices);
-        } else {
-          const scanner = await loadScanner();
-          const scan = scanner(
-            block.bytes,
-            layout.separator,
-            layout.width,
-            offered.some(isInteger),
-          );
-          const { bytes, count, zeros } = rows = soundRows(
-            block.bytes,
-            block.isLast,
-            line,
-            layout,
-            scan,
-          );
-          fields.forEach((field, i) => {
-            asText[i] ||= isInteger(offered[i]) && zeros.has(field);
-            if (asText[i]) choices.set(field, []);
-          });
-          parsed = count > 0
-            ? parse(bytes, layout, choices, options.nullValues)
-            : fields.map(() => pl.Series("", [], pl.String));
-        }
-        [block.used, line] = [rows.used, rows.nextLine];
-        const wrong = parsed.find(({ length }) => length !== rows.count);
-        if (wrong) {
-          throw new Error(`Polars found ${wrong.length} rows where ${rows.count} were counted.`);
-        }
-        const series = parsed.map((values, i) => {
+        const rows = await reader.read(block, choices);
+        const series = rows.series.map((values, i) => {
           if (choices.get(fields[i])!.length > 0) return values;
-          if (!asText[i]) failed[i] = String(offered[i]);
+          // Padding zeros are looked for in each block anew.
+          if (!(isInteger(offered[i]) && rows.zeros.has(fields[i]))) failed[i] = String(offered[i]);
           return layout.padded
             ? evaluateSeries(values, VALUE.str.extract("(?s)(\\S(?:.*\\S)?)", 1))
             : values;

@@ -1,5 +1,5 @@
-// WebAssembly text that reads a plain decimal, such as -73.97 or .5, into the nearest double. It has no
-// loop and few branches, and leaves by `$stop` at anything else.
+// WebAssembly text that reads a plain decimal, such as -73.97 or .5, into the nearest double. It
+// has no loop and few branches, and leaves by `$stop` at anything else.
 import { locals } from "../wat.ts";
 
 /** What it saw besides whole numbers of up to 15 digits, as bits of `$seen`. */
@@ -32,8 +32,8 @@ const tenTo = (power: string): string =>
   `(i64.load offset=${TENS} (i32.shl ${power} (i32.const 3)))`;
 
 /**
- * Sets `$whole` to the number in the last `$count` of the 16 bytes from `start` past `$to`, as if it had
- * no decimal point. Sets `$point` to the lane of that, or else to 16.
+ * Sets `$whole` to the number in the last `$count` of the 16 bytes from `start` past `$to`, as if
+ * it had no decimal point. Sets `$point` to the lane of that, or else to 16.
  */
 const digits = (start: number): string => `
   (local.set $lanes (v128.and (v128.load offset=${LAST_LANES} (i32.shl $count (i32.const 4)))
@@ -56,8 +56,8 @@ const split = (name: string): string => `
   (local.set ${name}Rest (f64.sub ${name} ${name}Top))`;
 
 /**
- * Past 2^53, `$whole` was rounded before it was divided. This finds what `$value` lacks to within 2^-51
- * of that, and stops if a change of 2^-40 in it would round their sum another way.
+ * Past 2^53, `$whole` was rounded before it was divided. This finds what `$value` lacks to within
+ * 2^-51 of that, and stops if a change of 2^-40 in it would round their sum another way.
  */
 const CORRECT = `${split("$value")} ${split("$ten")}
   (local.set $product (f64.mul $value $ten))
@@ -75,8 +75,8 @@ export const DECIMAL_LOCALS: string = locals("i32", "sign length count point pla
   locals("f64", "value valueTop valueRest ten tenTop tenRest rounded product spare");
 
 /**
- * Sets `$value` from the bytes between `$from` and `$to` of an array that starts at `text`. It reads the
- * last 16, and then any others. `$places` is -1 until it has met the point.
+ * Sets `$value` from the bytes between `$from` and `$to` of an array that starts at `text`. It
+ * reads the last 16, and then any others. `$places` is -1 until it has met the point.
  */
 export const readDecimal = (text: number): string => `
   (local.set $sign (i32.eq (i32.load8_u offset=${text} $from) (i32.const 0x2d)))

@@ -1,5 +1,6 @@
-// Reads the numbers of a block that has no quotes and no odd rows, in about the time that it takes to
-// check its rows for Polars. Whatever is in doubt makes it give up, and leave the block to Polars.
+// Reads the numbers of a block that has no quotes and no odd rows, in about the time that it takes
+// to check its rows for Polars. Whatever is in doubt makes it give up, and leave the block to
+// Polars.
 import { Buffer } from "node:buffer";
 import { withRoom } from "../../memory.ts";
 import { type DataType, pl, type Series } from "../../deps.ts";
@@ -7,9 +8,7 @@ import { evaluateSeries, VALUE } from "../table.ts";
 import type { CsvDialect } from "./dialect.ts";
 import { FRACTION, PADDED_OR_HUGE } from "./decimal_code.ts";
 import { EMPTY, type FieldsKernel, WINDOW } from "./fields_kernel.ts";
-
-/** The fields to read, each with the types to try. With none it is text. */
-export type Choices = Map<number, DataType[]>;
+import type { Choices } from "./parse.ts";
 
 export interface PlainFields {
   count: number;
@@ -20,7 +19,7 @@ export interface PlainFields {
   text: Buffer;
 }
 
-const DECIMAL = /^-?\d*\.?\d+([eE][-+]?\d+)?\r?$/;
+const DECIMAL = /^-?(\d+(\.\d+)?|\.\d+)([eE][-+]?\d+)?\r?$/;
 /** What a value counts as that the kernel left to `Number`. It is not taken for an integer. */
 const HARD = FRACTION | PADDED_OR_HUGE;
 
@@ -35,7 +34,9 @@ export class FieldReader {
     [this.#kernel, this.#dialect] = [kernel, dialect];
   }
 
-  /** Leaves a field's values in the kernel, and returns what it saw; nothing if one is no number. */
+  /**
+   * Leaves a field's values in the kernel, and returns what it saw; nothing if one is no number.
+   */
   #readNumbers(field: number, rows: number): number | undefined {
     const { numbers, ends, text, values } = this.#kernel, { width } = this.#dialect;
     for (let row = 0, seen = 0, hard = 0;; row++, seen |= HARD) {
@@ -105,7 +106,9 @@ function seriesOf(values: Float64Array, type: DataType, hasNaN: boolean): Series
   return pl.Series("", new BigInt64Array(buffer, 0, length));
 }
 
-/** The first type that holds what was seen. Only Polars may judge what else was to be an integer. */
+/**
+ * The first type that holds what was seen. Only Polars may judge what else was to be an integer.
+ */
 function typeFor(types: readonly DataType[], seen: number): DataType | undefined {
   if (types[0].variant !== "Int64") return types[0];
   return seen & PADDED_OR_HUGE ? undefined : types[seen & FRACTION ? 1 : 0];

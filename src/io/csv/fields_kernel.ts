@@ -14,7 +14,10 @@ const OUT = ENDS + 4 * WINDOW + 128, PAGES = Math.ceil((OUT + 4 * WINDOW + 128) 
 /** Beside the bits of decimal_code.ts, the one for an empty field. */
 export const EMPTY = 4;
 
-/** Sets `$from` and `$to` round the field whose end is listed at byte `$field`, less the CR of a CRLF. */
+/**
+ * Sets `$from` and `$to` round the field whose end is listed at byte `$field`, less the CR of a
+ * CRLF.
+ */
 const FIELD = `
   (local.set $from (i32.add (i32.load offset=${ENDS - 4} $field) (i32.const 1)))
   (local.set $to (i32.load offset=${ENDS} $field))
@@ -116,16 +119,19 @@ const SOURCE = `(module
 
 interface Calls {
   /**
-   * Lists the fields of `text`, which has 64 zeros from `end`. Returns its whole rows, or -1 if it has a
-   * quote, or a row that is empty or lacks just `width` fields.
+   * Lists the fields of `text`, which has 64 zeros from `end`. Returns its whole rows, or -1 if it
+   * has a quote, or a row that is empty or lacks just `width` fields.
    */
   rows(end: number, separator: number, width: number): number;
   /**
-   * Writes a field's values from `row` on to `values`, with NaN where it is empty. Returns the row at
-   * which it stopped, because that is no plain decimal or is hard to round, and what it saw.
+   * Writes a field's values from `row` on to `values`, with NaN where it is empty. Returns the row
+   * at which it stopped, because that is no plain decimal or is hard to round, and what it saw.
    */
   numbers(field: number, width: number, row: number, rows: number): [number, number];
-  /** Writes rows of the first `picks` to `bytes`, each with an empty field more. Returns their length. */
+  /**
+   * Writes rows of the first `picks` to `bytes`, each with an empty field more. Returns their
+   * length.
+   */
   copy(picks: number, width: number, rows: number, separator: number): number;
 }
 
