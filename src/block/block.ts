@@ -213,7 +213,7 @@ export class Block {
     return kept.digest!;
   }
 
-  /** The rows for some regions, each of which is covered once. */
+  /** The rows for some regions. It is done with each before it asks for the next. */
   answer(regions: Iterable<Resolved>, mode: Mode, question: Question): Answer {
     const answer = emptyAnswer(question.request), { fields } = question.request;
     const gatherer = this.#isPlain(question, mode)

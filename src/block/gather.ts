@@ -9,7 +9,7 @@ import type { Plan } from "./plan.ts";
 import { pointsOfCells, splitByCells } from "./point_runs.ts";
 import { type Answer, type Question, valuesOf } from "./question.ts";
 import { pushRun, type Runs } from "./runs.ts";
-import { type PointGroups, rowsOf } from "./segment.ts";
+import { type Codes, type PointGroups, rowsOf } from "./segment.ts";
 
 /**
  * What points are to a region: surely inside, in a boundary cell that is taken, or in one that is
@@ -21,41 +21,48 @@ const INNER = 0, TAKEN = 1, SKIPPED = 2, ROLES = 3;
 const BATCH = 4096;
 const rows = new Uint32Array(BATCH), places = new Int32Array(BATCH);
 
-// These loops call nothing, so that V8 keeps their arrays in registers.
+/** What a code stands for while it has no slot: one not met yet, or one whose points are left out. */
+const UNMET = -1, LEFT_OUT = -2;
 
-/** Lists from `at` the points [from, to), which index `selected` if that is given. */
-function listRows(selected: Uint32Array | undefined, from: number, to: number, at: number): void {
-  if (selected === undefined) { for (let k = from; k < to; k++) rows[at++] = k; }
-  else for (let k = from; k < to; k++) rows[at++] = selected[k];
-}
-
-/** Drops the listed points that are in no group, and notes the others' groups; counts them. */
-function findGroups({ codes, places: groupOf }: PointGroups, count: number): number {
-  let kept = 0;
-  for (let k = 0; k < count; k++) {
-    const row = rows[k], group = groupOf[codes[row]];
-    if (group < 0) continue;
-    rows[kept] = row;
-    places[kept++] = group;
-  }
-  return kept;
-}
+/** The points that are listed so far. */
+const listed = { count: 0 };
 
 /**
- * Turns groups into slots from item `k` on, and tallies them. Stops at one that has no slot yet.
+ * Lists the points [k, to) with their slots, and tallies them. It stops at a code that is `UNMET`, and
+ * returns where. It calls nothing, so that V8 keeps its arrays in registers.
  */
-function tally(
-  slots: Int32Array,
+function listPoints(
+  codes: Codes,
+  selected: Uint32Array | undefined,
+  slotOf: Int32Array,
   tallies: Float64Array,
   role: number,
   k: number,
-  count: number,
+  to: number,
 ): number {
-  for (let slot; k < count && (slot = slots[places[k]]) >= 0; k++) {
-    places[k] = slot;
+  let { count } = listed;
+  for (; k < to; k++) {
+    const row = selected === undefined ? k : selected[k], slot = slotOf[codes[row]];
+    if (slot < 0) {
+      if (slot === UNMET) break;
+      continue;
+    }
+    rows[count] = row;
+    places[count++] = slot;
     tallies[ROLES * slot + role]++;
   }
+  listed.count = count;
   return k;
+}
+
+/** Lists the points [from, to), all of which go to slot 0. */
+function listAll(selected: Uint32Array | undefined, from: number, to: number): void {
+  let { count } = listed;
+  for (let k = from; k < to; k++) {
+    rows[count] = selected === undefined ? k : selected[k];
+    places[count++] = 0;
+  }
+  listed.count = count;
 }
 
 /** The runs of a plan's cells in each role. */
@@ -104,6 +111,8 @@ export class Gatherer {
   /** The groups that the region has touched, by slot, and the slot of each group or -1. */
   readonly #touched: number[] = [];
   readonly #slots: Int32Array;
+  /** For the codes of one segment's points. Between calls all are `UNMET`. */
+  #slotOfCode = new Int32Array(0);
   /** By slot: the points in each role. */
   readonly #tallies: Float64Array;
 
@@ -223,41 +232,38 @@ export class Gatherer {
 
   #addPoints(index: number, points: Runs, role: number): void {
     const segment = this.#parts.segments![index], selected = rowsOf(segment);
-    const groups = this.#groupsOf(index), question = this.#question;
-    let count = 0;
+    const groups = this.#groupsOf(index), question = this.#question, tallies = this.#tallies;
+    if (groups && this.#slotOfCode.length < groups.places.length) {
+      this.#slotOfCode = new Int32Array(groups.places.length).fill(UNMET);
+    }
+    const slotOfCode = this.#slotOfCode, met: number[] = [];
     const flush = (): void => {
-      const picks = this.#picks(this.#place(groups, count, role));
-      count = 0;
-      if (role === SKIPPED) return;
-      const values = question.request.columns.map((k) =>
-        valuesOf(question, k, segment.values, index)
-      );
+      const picks = this.#picks(listed.count), { columns } = question.request;
+      listed.count = 0;
+      if (role === SKIPPED || picks.count === 0) return;
+      const values = columns.map((column) => valuesOf(question, column, segment.values, index));
       Collector.addColumns(this.#collectors, values, picks);
     };
+    listed.count = 0;
     for (let r = 0; r < points.length; r += 2) {
       for (let from = points[r] | 0, end = points[r + 1] | 0; from < end;) {
-        const to = Math.min(end, from + BATCH - count);
-        listRows(selected, from, to, count);
-        if ((count += to - from) === BATCH) flush();
-        from = to;
+        const to = Math.min(end, from + BATCH - listed.count);
+        if (!groups) {
+          tallies[ROLES * this.#slotOf(0) + role] += to - from;
+          listAll(selected, from, to);
+          from = to;
+        } else if (
+          (from = listPoints(groups.codes, selected, slotOfCode, tallies, role, from, to)) < to
+        ) {
+          const code = groups.codes[selected?.[from] ?? from], group = groups.places[code];
+          slotOfCode[code] = group < 0 ? LEFT_OUT : this.#slotOf(group);
+          met.push(code);
+        }
+        if (listed.count === BATCH) flush();
       }
     }
-    if (count > 0) flush();
-  }
-
-  /**
-   * Of `count` listed points, keeps and tallies those in a group, with their slots; counts them.
-   */
-  #place(groups: PointGroups | undefined, count: number, role: number): number {
-    const tallies = this.#tallies, slots = this.#slots;
-    if (groups === undefined) {
-      tallies[ROLES * this.#slotOf(0) + role] += count;
-      places.fill(0, 0, count);
-      return count;
-    }
-    const kept = findGroups(groups, count);
-    for (let k = 0; (k = tally(slots, tallies, role, k, kept)) < kept;) this.#slotOf(places[k]);
-    return kept;
+    flush();
+    for (const code of met) slotOfCode[code] = UNMET;
   }
 
   /** Appends the rows of what was added, and makes ready for the next region. */

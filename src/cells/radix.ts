@@ -9,7 +9,7 @@ export interface RadixSorter {
   /** Puts a column in the order that `sort` wrote. */
   reorder(column: Float64Array, moved: Uint32Array): void;
   reorderWords(column: Uint32Array, moved: Uint32Array): void;
-  /** Lets go of the scratch memory. */
+  /** Lets go of the scratch memory, unless it is so small that the next sort should find it. */
   release(): void;
 }
 
@@ -156,5 +156,9 @@ export function createRadixSorter(): RadixSorter {
     return true;
   }
 
-  return { sort, reorder, reorderWords, release: () => void (scratch = allocate(0)) };
+  function release(): void {
+    if (scratch.words.length > 1 << 16) scratch = allocate(0);
+  }
+
+  return { sort, reorder, reorderWords, release };
 }

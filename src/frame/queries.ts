@@ -8,7 +8,7 @@ import { formatCount } from "../format.ts";
 import { answerTable } from "../polars/answer_table.ts";
 import { type ColumnSpec, toNamed } from "../polars/derived.ts";
 import { areaOf } from "../region/area.ts";
-import { RADIUS } from "../region/positions.ts";
+import { PathPool, RADIUS } from "../region/positions.ts";
 import { type Region, resolve, type Resolved } from "../region/prepare.ts";
 import { isS2Region } from "../region/s2_region.ts";
 import { throwIfStopped } from "../stop.ts";
@@ -122,17 +122,17 @@ export function aggregateTable(
   const members = membersOf(regions);
   const [core, question] = toQuestion(data, aggregates, toNamed("by", options.by));
   const features: unknown[] = [], areas = options.area ? [] as number[] : undefined;
-  // Each shape is let go once it has been answered.
-  function* resolveEach(count: number): Generator<Resolved> {
+  // With a pool, each region holds only until the next is asked for.
+  function* resolveEach(count: number, pool?: PathPool): Generator<Resolved> {
     for (let k = 0; k < count; k++) {
       throwIfStopped();
-      const resolved = resolve(members[k], options, k);
+      const resolved = resolve(members[k], options, k, pool?.reuse());
       features[k] = resolved.source;
       if (areas) areas[k] ??= areaOf(resolved);
       yield resolved;
     }
   }
-  const answer = core.answer(resolveEach(members.length), mode, question);
+  const answer = core.answer(resolveEach(members.length, new PathPool()), mode, question);
   if (answer.counts.every((row) => row.count_upper === 0)) {
     warnIfSwapped(core, [...resolveEach(Math.min(members.length, MOST_SWAPPED))]);
   }

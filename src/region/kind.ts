@@ -1,5 +1,6 @@
 // What a kind of region has to supply. `parse.ts` lists the kinds.
 import { EDGE_OPTIONS, type EdgeOptions, type EdgeRule } from "./edges.ts";
+import type { PathPool } from "./positions.ts";
 import type { Shape } from "./shape.ts";
 
 /** How a call asks for its regions to be read. */
@@ -14,6 +15,8 @@ export const REGION_OPTIONS: readonly string[] = [...EDGE_OPTIONS, "radius"];
 export interface RegionReading extends RegionOptions {
   /** Reads each position as `[lat, lng]`, to learn whether the user has swapped them. */
   swap: boolean;
+  /** Where its rings go, if the region will not outlive that. */
+  pool?: PathPool;
 }
 
 /** A region that has been read. Later changes to the given coordinates do not reach it. */

@@ -6,6 +6,7 @@ import { describeRegion, prefixed } from "./describe.ts";
 import type { EdgeOptions, EdgeRule } from "./edges.ts";
 import type { Kind, Parsed, RegionOptions, RegionReading } from "./kind.ts";
 import { NEAR } from "./near.ts";
+import type { PathPool } from "./positions.ts";
 import { GEOJSON } from "./read_geojson.ts";
 import { S2 } from "./s2_region.ts";
 import { NOTHING, type Shape } from "./shape.ts";
@@ -33,10 +34,15 @@ function readRegion(region: unknown, reading: RegionReading): Parsed {
 }
 
 /** Reads a region of any kind. `index` is its place in a collection, for errors. */
-export function parseRegion(region: unknown, options: RegionOptions, index?: number): Parsed {
+export function parseRegion(
+  region: unknown,
+  options: RegionOptions,
+  index?: number,
+  pool?: PathPool,
+): Parsed {
   const { edges, longEdges, radius } = options;
   try {
-    return readRegion(region, { edges, longEdges, radius, swap: false });
+    return readRegion(region, { edges, longEdges, radius, swap: false, pool });
   } catch (error) {
     throw prefixed(error, `Cannot use ${describeRegion(region, index)}: `, ".");
   }

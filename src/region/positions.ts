@@ -50,21 +50,41 @@ export function readPosition(position: unknown, swap = false): [number, number] 
   return [x, y];
 }
 
-/** Numbers in a pool. It is small, because one path that is kept keeps all of its pool. */
-const POOL = 2048;
-let pool = new ArrayBuffer(0), used = POOL;
+/** Memory for paths. Short ones share a buffer, as making one costs more than filling it. */
+export class PathPool {
+  #buffer = new ArrayBuffer(0);
+  #used = 0;
+  #isReused = false;
 
-/** Short paths share a buffer, as making one costs more than filling it. */
-function allocatePath(length: number): Float64Array {
-  if (length > POOL / 2) return new Float64Array(length);
-  if (used + length >= POOL) [pool, used] = [new ArrayBuffer(8 * POOL), 0];
-  used += length;
-  return new Float64Array(pool, 8 * (used - length), length);
+  /** Gives up all paths so far, which nothing may read again, and keeps their memory for new ones. */
+  reuse(): this {
+    this.#used = 0;
+    this.#isReused = true;
+    return this;
+  }
+
+  /** Room for `length` numbers, which need not be zeros. */
+  take(length: number): Float64Array {
+    const bytes = 8 * length, { byteLength } = this.#buffer;
+    if (this.#used + bytes > byteLength) {
+      // One path that is kept keeps all of its buffer, so only a buffer that is reused may grow.
+      if (!this.#isReused && bytes > POOL_BYTES / 2) return new Float64Array(length);
+      this.#buffer = new ArrayBuffer(this.#isReused ? 2 * (byteLength + bytes) : POOL_BYTES);
+      this.#used = 0;
+    }
+    return new Float64Array(this.#buffer, (this.#used += bytes) - bytes, length);
+  }
 }
 
+const POOL_BYTES = 1 << 14, lasting = new PathPool();
+
 /** Checks and snaps positions, and gives longitude and latitude in turn, without repeats. */
-export function readPath(positions: readonly unknown[], swap: boolean): Float64Array {
-  const out = allocatePath(2 * positions.length), first = swap ? 1 : 0;
+export function readPath(
+  positions: readonly unknown[],
+  swap: boolean,
+  pool = lasting,
+): Float64Array {
+  const out = pool.take(2 * positions.length), first = swap ? 1 : 0;
   let n = 0;
   for (let k = 0; k < positions.length; k++) {
     const position = positions[k] as number[];

@@ -3,7 +3,7 @@ import { type EdgeRule, edgeRule } from "./edges.ts";
 import type { Geometry } from "./geojson.ts";
 import { type Parsed, REGION_OPTIONS, type RegionOptions } from "./kind.ts";
 import { parseRegion } from "./parse.ts";
-import { RADIUS } from "./positions.ts";
+import { type PathPool, RADIUS } from "./positions.ts";
 import type { S2Region } from "./s2_region.ts";
 
 /**
@@ -64,15 +64,23 @@ function checkAgrees(known: Resolved, { edges, longEdges, radius }: RegionOption
   }
 }
 
-/** Readies any region for a query. `index` is its place in a collection, for errors. */
-export function resolve(region: unknown, options: RegionOptions, index?: number): Resolved {
+/**
+ * Readies any region for a query. `index` is its place in a collection, for errors. With a `pool`, it
+ * holds only until that is reused.
+ */
+export function resolve(
+  region: unknown,
+  options: RegionOptions,
+  index?: number,
+  pool?: PathPool,
+): Resolved {
   const asked = edgeRule(options), { radius } = options, known = resolved.get(region as object);
   if (radius !== undefined) checkValues(options, { radius: RADIUS });
   if (known) {
     checkAgrees(known, options);
     return known;
   }
-  const parsed = parseRegion(region, options, index);
+  const parsed = parseRegion(region, options, index, pool);
   const { shape, area, rule = asked === "short" ? "planar" : asked, hasLongEdges } = parsed;
   return { shape, area, rule, hasLongEdges, radius, source: region, prepared: false };
 }

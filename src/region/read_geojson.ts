@@ -101,7 +101,8 @@ class SkeletonReader implements Skeleton {
   }
 
   #readRing(ring: unknown): Ring {
-    const path = readPath(arrayOf("a ring", ring), this.reading.swap), n = path.length;
+    const path = readPath(arrayOf("a ring", ring), this.reading.swap, this.reading.pool),
+      n = path.length;
     const closed = n > 2 && path[0] === path[n - 2] && path[1] === path[n - 1];
     return closed ? path.subarray(0, n - 2) : path;
   }

@@ -180,12 +180,15 @@ function copies({ points, turns }: Unwrapped): Float64Array[] {
 
 function boundsOf(ring: Ring): Bounds {
   let west = Infinity, south = Infinity, east = -Infinity, north = -Infinity;
-  for (let k = 0; k < ring.length; k += 2) {
-    const x = ring[k], y = ring[k + 1];
-    if (x < west) west = x;
-    if (x > east) east = x;
-    if (y < south) south = y;
-    if (y > north) north = y;
+  // After a look at every sixteenth vertex, few of the others surprise the processor.
+  for (let step = 32; step > 0; step >>= 4) {
+    for (let k = 0; k < ring.length; k += step) {
+      const x = ring[k], y = ring[k + 1];
+      if (x < west) west = x;
+      if (x > east) east = x;
+      if (y < south) south = y;
+      if (y > north) north = y;
+    }
   }
   return [west, south, east, north];
 }
