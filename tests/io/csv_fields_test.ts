@@ -95,6 +95,17 @@ Deno.test("what is no plain number is left to Polars, and so are padded or huge 
   assert.deepEqual([whole.dtype.variant, whole.toArray()], ["Int64", [0, null, -123456789012345]]);
 });
 
+Deno.test("the kernel is chosen only for a few of many fields, on few cores", () => {
+  const sample = [Array(19).fill("1234.56")];
+  const pays = (numbers: number, cores: number) =>
+    FieldReader.pays(
+      sample,
+      new Map(Array.from({ length: numbers }, (_, k) => [k, [pl.Float64]])),
+      cores,
+    );
+  assert.deepEqual([pays(4, 2), pays(16, 2), pays(4, 8), pays(16, 1)], [true, false, false, true]);
+});
+
 Deno.test("a large file gives the same table whether the kernel or Polars reads it", async () => {
   const FLAWS = [
     "",
@@ -105,19 +116,19 @@ Deno.test("a large file gives the same table whether the kernel or Polars reads 
     "a,1,2,007,1,b\n",
     "a,1,2,2.5,NA,b\n",
   ];
-  const original = FieldReader.prototype.read;
+  const original = FieldReader.prototype.read, { pays } = FieldReader;
   let plain = 0;
   const tableOf = async (
     path: string,
     columns: readonly string[] | undefined,
     read: typeof original,
   ) => {
-    FieldReader.prototype.read = read;
+    [FieldReader.prototype.read, FieldReader.pays] = [read, () => true];
     try {
       const { frame, ...rest } = await readPoints(path, { columns });
       return { ...rest, schema: String(Object.values(frame.schema)), rows: frame.rows() };
     } finally {
-      FieldReader.prototype.read = original;
+      [FieldReader.prototype.read, FieldReader.pays] = [original, pays];
     }
   };
   await fc.assert(

@@ -105,22 +105,27 @@ export function addValues(
   addValueRuns(out, slot, values, rows, run);
 }
 
-/** The runs of `lone.values` that hold the value of each slot of one point in `runs`. */
-function loneRuns({ crowding, shared }: Lone, runs: Runs): Runs {
-  if (!shared) return runs;
-  const { starts, crowded } = shared, points: number[] = [];
+/** `addRuns` for slots most of which have one point. */
+function addLoneRuns(
+  out: Summaries,
+  slot: number,
+  full: Float64Array,
+  lone: Lone,
+  runs: Runs,
+): void {
+  const { values, crowding, shared } = lone, whole: number[] = [], points: number[] = [];
   for (let r = 0; r < runs.length; r += 2) {
+    const first = crowdedBefore(crowding, runs[r]), end = crowdedBefore(crowding, runs[r + 1]);
+    if (first < end) whole.push(first, end);
+    if (!shared) continue;
+    // The points of crowded slots lie between those that are wanted.
+    const { starts, crowded } = shared;
     points.push(starts[runs[r]]);
-    for (
-      let k = crowdedBefore(crowding, runs[r]);
-      k < crowded.length && crowded[k] < runs[r + 1];
-      k++
-    ) {
-      points.push(starts[crowded[k]], starts[crowded[k] + 1]);
-    }
+    for (let k = first; k < end; k++) points.push(starts[crowded[k]], starts[crowded[k] + 1]);
     points.push(starts[runs[r + 1]]);
   }
-  return points;
+  addValueRuns(out, slot, values, undefined, shared ? points : runs);
+  if (whole.length > 0) addRuns(out, slot, { full, lone: undefined }, whole);
 }
 
 /** Adds to a slot the summaries of `source` in `runs`, each moved by `shift`. */
@@ -131,13 +136,12 @@ export function addRuns(
   runs: Runs,
   shift = 0,
 ): void {
-  if (lone !== undefined) addValueRuns(out, slot, lone.values, undefined, loneRuns(lone, runs));
+  if (lone !== undefined) return addLoneRuns(out, slot, source, lone, runs);
   const { full } = out, at = WIDTH * slot;
   let count = full[at + COUNT], sum = full[at + SUM], rest = full[at + REST];
   let min = full[at + MIN], max = full[at + MAX];
   for (let r = 0; r < runs.length; r += 2) {
-    const from = lone === undefined ? runs[r] + shift : crowdedBefore(lone.crowding, runs[r]);
-    const to = lone === undefined ? runs[r + 1] + shift : crowdedBefore(lone.crowding, runs[r + 1]);
+    const from = runs[r] + shift, to = runs[r + 1] + shift;
     for (let k = WIDTH * from, end = WIDTH * to; k < end; k += WIDTH) {
       const value = source[k + SUM], next = sum + value, added = next - sum;
       rest += sum - (next - added) + (value - added) + source[k + REST];

@@ -59,6 +59,7 @@ class BlockReader {
     const texts = fields.filter((field) => choices.get(field)!.length === 0);
     if (this.#oddBlocks === MOST_ODD_BLOCKS || bytes.length < KERNEL_BYTES) return undefined;
     if (this.nullValues.length > 0 || texts.length === fields.length) return undefined;
+    if (!FieldReader.pays(layout.sample, choices, navigator.hardwareConcurrency)) return undefined;
     const plain = (this.#fields ??= new FieldReader(await loadFieldsKernel(), layout)).read(
       bytes,
       choices,

@@ -1,6 +1,5 @@
-// Reads the numbers of a block that has no quotes and no odd rows, in about the time that it takes
-// to check its rows for Polars. Whatever is in doubt makes it give up, and leave the block to
-// Polars.
+// Reads some fields of a block that has no quotes and no odd rows. Whatever is in doubt makes it
+// give up, and leave the block to Polars.
 import { Buffer } from "node:buffer";
 import { withRoom } from "../../memory.ts";
 import { type DataType, pl, type Series } from "../../deps.ts";
@@ -35,8 +34,23 @@ export class FieldReader {
   }
 
   /**
-   * Leaves a field's values in the kernel, and returns what it saw; nothing if one is no number.
+   * Whether this one thread would read rows like the sample's sooner than Polars on all `cores`.
+   * That takes few cores, and a small share of the fields. The prices are nanoseconds for a byte
+   * or a value, fitted to bench/input.ts.
    */
+  static pays(sample: readonly string[][], choices: Choices, cores: number): boolean {
+    let saved = 0;
+    for (const row of sample) {
+      row.forEach(({ length }, field) => {
+        const types = choices.get(field), bytes = length + 1;
+        if (types?.length === 0) saved -= 0.45 * bytes;
+        else saved += (1.4 / cores - 0.15) * bytes + (types ? 11 / cores - 16 : 0);
+      });
+    }
+    return saved > 0;
+  }
+
+  /** Leaves a field's values in the kernel. Returns what it saw, unless one is no number. */
   #readNumbers(field: number, rows: number): number | undefined {
     const { numbers, ends, text, values } = this.#kernel, { width } = this.#dialect;
     for (let row = 0, seen = 0, hard = 0;; row++, seen |= HARD) {
